@@ -1,0 +1,36 @@
+//! What to read, and how.
+
+use std::io::Read;
+use std::path::PathBuf;
+
+/// One source of documents.
+pub enum Input {
+    /// A file, a folder (recursive, sorted), a glob, or `-` for standard input.
+    Path(PathBuf),
+    Bytes {
+        name: String,
+        bytes: Vec<u8>,
+    },
+    Reader {
+        name: String,
+        reader: Box<dyn Read + Send>,
+    },
+}
+
+#[derive(Clone, Default)]
+pub struct Options {
+    /// Accept exactly the well-formed documents.
+    pub strict: bool,
+    /// Repair illegal characters and bare `&`, and skip broken documents.
+    pub recover: bool,
+    /// Skip every DTD, internal or external.
+    pub no_dtd: bool,
+    /// The external DTD, in place of the one that a document names.
+    pub dtd: Option<PathBuf>,
+    /// The encoding, in place of the one that a document declares.
+    pub encoding: Option<String>,
+    /// 0 or 1: only the caller's thread. Otherwise at most this many busy threads in all.
+    pub threads: usize,
+    /// How much text is scanned at a time. For tests.
+    pub chunk_bytes: Option<usize>,
+}
