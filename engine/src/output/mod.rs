@@ -1,0 +1,52 @@
+//! Arrow batches to files. Nothing here knows about XML input or queries.
+//!
+//! [`Writer`] picks one [`Encoder`] per format. The text formats read values through
+//! `column` and append bytes to a `sink`; Arrow and Parquet go through `plain`.
+
+mod column;
+mod csv;
+mod destination;
+mod flat;
+mod format;
+mod grid;
+mod ipc;
+mod json;
+mod parquet;
+mod plain;
+mod scalar;
+mod sink;
+mod table;
+mod terminal;
+#[cfg(test)]
+mod tests;
+mod writer;
+mod xml;
+
+use std::io;
+
+use arrow_array::RecordBatch;
+use arrow_schema::Field;
+
+pub(crate) use flat::{flat_schema, flatten};
+pub use format::Format;
+pub(crate) use terminal::escape_for_terminal;
+pub use writer::Writer;
+
+/// Field metadata, `true` on the keys of a grouping.
+pub(crate) const KEY_METADATA: &str = "vertq:key";
+/// Field metadata, `true` on text that is well-formed XML content.
+pub(crate) const XML_METADATA: &str = "vertq:xml";
+
+fn is_marked(field: &Field, key: &str) -> bool {
+    field.metadata().get(key).is_some_and(|mark| mark == "true")
+}
+
+/// One format's state between batches.
+trait Encoder: Send {
+    fn guard_formulas(&mut self, _on: bool) {}
+
+    fn write(&mut self, batch: &RecordBatch) -> io::Result<()>;
+
+    /// Ends the file, flushes it, and returns notes for the user.
+    fn finish(self: Box<Self>) -> io::Result<Vec<String>>;
+}
