@@ -1,0 +1,24 @@
+//! The subcommands: one file and one variant each.
+
+mod explain;
+mod query;
+
+use clap::Subcommand;
+
+use crate::console::Console;
+use crate::failure::Result;
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    Query(query::QueryCommand),
+    Explain(explain::ExplainCommand),
+}
+
+impl Command {
+    pub(crate) fn run(&self, console: &Console) -> Result<()> {
+        match self {
+            Self::Query(command) => command.run(console),
+            Self::Explain(command) => command.run(console),
+        }
+    }
+}

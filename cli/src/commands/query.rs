@@ -1,0 +1,105 @@
+//! `vertq query`
+
+use std::num::NonZeroU32;
+use std::time::{Duration, Instant};
+
+use clap::Args;
+use vertq::{Answer, Database, Query, QueryOptions};
+
+use crate::console::{self, Console};
+use crate::failure::Result;
+use crate::input::InputArgs;
+use crate::output::OutputArgs;
+use crate::query_options::QueryArgs;
+use crate::stats::Stats;
+
+const EXAMPLES: &str = "\
+Examples:
+  vertq query '//book[price < 50]/title' books.xml
+  vertq query '//book { title, year, author? }' dump.xml.gz -o books.parquet
+  vertq query '//book[author = $who]/title' books.xml --param 'who=Author A'
+  vertq query '//book group by year return { count(), avg(price) }' books.xml
+  cat books.xml | vertq query '//title' - -f jsonl";
+
+/// Answer a query, as a table or in a file format
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct QueryCommand {
+    /// The query: an XPath, which a block of fields or a grouping may follow
+    query: String,
+
+    #[command(flatten)]
+    input: InputArgs,
+
+    #[command(flatten)]
+    output: OutputArgs,
+
+    /// Turn nested groups into one table, with a `level` column
+    #[arg(long, help_heading = "Output")]
+    flat: bool,
+
+    #[command(flatten)]
+    options: QueryArgs,
+
+    /// End standard error with a line of JSON: times, rows and index sizes
+    #[arg(long)]
+    stats: bool,
+
+    /// Run the query N times and report the median time; implies --stats
+    #[arg(long, value_name = "N")]
+    repeat: Option<NonZeroU32>,
+}
+
+impl QueryCommand {
+    pub(super) fn run(&self, console: &Console) -> Result<()> {
+        // A mistake in either should not cost a load.
+        let output = self.output.resolve(&self.input.sources, console)?;
+        let query = Query::parse(&self.query)?;
+
+        let options = self.options.resolve(&self.input).flat(self.flat);
+        let started = Instant::now();
+        let database = self.input.open(console)?;
+        let load = started.elapsed();
+
+        if !self.stats && self.repeat.is_none() {
+            let mut stream = database.stream(&query, &options)?;
+            let writer_notes = output.write(stream.schema().clone(), || stream.next_batch())?;
+            console.notes(&stream.notes());
+            console.notes(&writer_notes);
+            return Ok(());
+        }
+
+        let (answer, runs) = self.timed_runs(&database, &options)?;
+        let mut batches = answer.batches().iter().cloned();
+        let writer_notes = output.write(answer.schema().clone(), || Ok(batches.next()))?;
+        console.notes(answer.notes());
+        console.notes(&writer_notes);
+        let stats = Stats {
+            load,
+            runs,
+            rows: answer.rows(),
+            labelled_nodes: database.labelled_nodes(),
+            inverted_lists: database.inverted_lists(),
+        };
+        console::say(&stats.to_string());
+        Ok(())
+    }
+
+    /// The last run's answer, and each run's time from query text to finished batches.
+    fn timed_runs(
+        &self,
+        database: &Database,
+        options: &QueryOptions,
+    ) -> Result<(Answer, Vec<Duration>)> {
+        let wanted = self.repeat.map_or(1, NonZeroU32::get) as usize;
+        let mut runs = Vec::new();
+        loop {
+            let started = Instant::now();
+            let answer = database.run(&Query::parse(&self.query)?, options)?;
+            runs.push(started.elapsed());
+            if runs.len() == wanted {
+                return Ok((answer, runs));
+            }
+        }
+    }
+}

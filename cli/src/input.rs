@@ -1,0 +1,85 @@
+//! The sources of a command, and the options for reading them.
+
+use std::mem::ManuallyDrop;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use clap::Args;
+use vertq::{Database, LoadOptions};
+
+use crate::console::{self, Console};
+use crate::failure::Result;
+
+#[derive(Args)]
+pub(crate) struct InputArgs {
+    /// An XML file (compressed or not), archive, folder or glob, or - for standard input
+    #[arg(value_name = "SOURCE", required = true)]
+    pub(crate) sources: Vec<PathBuf>,
+
+    /// Follow XML 1.0 and XPath 1.0 exactly
+    #[arg(long)]
+    pub(crate) strict: bool,
+
+    /// Use N threads; the answer is the same for any N [default: all cores]
+    #[arg(long, value_name = "N")]
+    pub(crate) threads: Option<NonZeroUsize>,
+
+    /// Read the external DTD from FILE
+    #[arg(long, value_name = "FILE", help_heading = "Input")]
+    dtd: Option<PathBuf>,
+
+    /// Do not read the DTD
+    #[arg(long, conflicts_with = "dtd", help_heading = "Input")]
+    no_dtd: bool,
+
+    /// Decode the input as NAME, such as windows-1252
+    #[arg(long, value_name = "NAME", help_heading = "Input")]
+    encoding: Option<String>,
+
+    /// Repair bad characters and skip broken documents, with a note
+    #[arg(long, help_heading = "Input")]
+    recover: bool,
+
+    /// Read declared objects, keys, relationships, references and types from a TOML file
+    #[arg(long, value_name = "FILE", help_heading = "Input")]
+    semantics: Option<PathBuf>,
+}
+
+impl InputArgs {
+    /// Loads the sources and prints their notes.
+    ///
+    /// The database is never dropped: exiting frees it far sooner.
+    pub(crate) fn open(&self, console: &Console) -> Result<ManuallyDrop<Database>> {
+        let mut options = self.load_options();
+        let bar = console.progress_bar();
+        if let Some(bar) = bar.clone() {
+            options =
+                options.progress(move |done, total| console::show_progress(&bar, done, total));
+        }
+        let opened = Database::open_with(self.sources.iter().cloned(), &options);
+        if let Some(bar) = bar {
+            bar.finish_and_clear();
+        }
+        let database = ManuallyDrop::new(opened?);
+        console.notes(database.notes());
+        Ok(database)
+    }
+
+    fn load_options(&self) -> LoadOptions {
+        let mut options =
+            LoadOptions::new().strict(self.strict).recover(self.recover).no_dtd(self.no_dtd);
+        if let Some(path) = &self.dtd {
+            options = options.dtd(path);
+        }
+        if let Some(name) = &self.encoding {
+            options = options.encoding(name);
+        }
+        if let Some(path) = &self.semantics {
+            options = options.semantics(path);
+        }
+        if let Some(threads) = self.threads {
+            options = options.threads(threads.get());
+        }
+        options
+    }
+}

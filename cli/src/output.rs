@@ -1,0 +1,117 @@
+//! Where rows go and in which format, settled before anything is loaded.
+
+use std::io::{self, IsTerminal};
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use vertq::arrow::array::RecordBatch;
+use vertq::arrow::schema::SchemaRef;
+use vertq::{Format, Writer};
+
+use crate::console::{Console, STANDARD_OUTPUT};
+use crate::failure::{Failure, Result};
+use crate::interrupt;
+
+#[derive(Args)]
+pub(crate) struct OutputArgs {
+    /// The format [default: from the extension of -o; table on a terminal; else csv]
+    #[arg(short, long, value_parser = format(), help_heading = "Output")]
+    format: Option<Format>,
+
+    /// Write to FILE, which is replaced only by a complete answer
+    #[arg(short, long, value_name = "FILE", help_heading = "Output")]
+    output: Option<PathBuf>,
+
+    /// In CSV, put no apostrophe before text that a spreadsheet would run as a formula
+    #[arg(long, help_heading = "Output")]
+    no_formula_guard: bool,
+}
+
+fn format() -> impl TypedValueParser<Value = Format> {
+    PossibleValuesParser::new(["table", "csv", "jsonl", "json", "xml", "arrow", "parquet"])
+        .try_map(|name| name.parse::<Format>())
+}
+
+impl OutputArgs {
+    pub(crate) fn resolve(&self, sources: &[PathBuf], console: &Console) -> Result<Output> {
+        let file = self.output.clone().filter(|path| path != Path::new("-"));
+        if let Some(path) = &file {
+            check_destination(path, sources)?;
+        }
+        let on_terminal = file.is_none() && io::stdout().is_terminal();
+        let chosen = self.format.or_else(|| Format::from_extension(file.as_ref()?));
+        if on_terminal && matches!(chosen, Some(Format::Arrow | Format::Parquet)) {
+            let message = "this format is binary; use -o FILE, or redirect the output";
+            return Err(Failure::Usage(message.to_owned()));
+        }
+        if let (None, Some(extension)) = (chosen, file.as_deref().and_then(Path::extension)) {
+            let extension = extension.display();
+            console.notes(&[format!("`.{extension}` names no format, so this is CSV; see -f")]);
+        }
+        let format = chosen.unwrap_or(if on_terminal { Format::Table } else { Format::Csv });
+        Ok(Output { file, format, guard_formulas: !self.no_formula_guard })
+    }
+}
+
+/// Catches the usual mistakes now, not after a long load.
+fn check_destination(path: &Path, sources: &[PathBuf]) -> Result<()> {
+    let refuse = |reason: &str| Err(Failure::writing(path.display(), &io::Error::other(reason)));
+    if path.is_dir() {
+        return refuse("it is a folder");
+    }
+    if path.parent().is_some_and(|folder| folder != Path::new("") && !folder.is_dir()) {
+        return refuse("its folder does not exist");
+    }
+    if path.is_file()
+        && let Ok(target) = path.canonicalize()
+        && sources.iter().any(|source| source.canonicalize().is_ok_and(|source| source == target))
+    {
+        let path = path.display();
+        return Err(Failure::Usage(format!("-o {path} would replace a source")));
+    }
+    Ok(())
+}
+
+pub(crate) struct Output {
+    /// `None` for standard output.
+    file: Option<PathBuf>,
+    format: Format,
+    guard_formulas: bool,
+}
+
+impl Output {
+    /// Writes every batch that `next` gives, and returns the writer's notes.
+    pub(crate) fn write(
+        &self,
+        schema: SchemaRef,
+        mut next: impl FnMut() -> vertq::Result<Option<RecordBatch>>,
+    ) -> Result<Vec<String>> {
+        // Most queries that fail do so by now, and must print nothing, not even a header.
+        let mut batch = next()?;
+        // Declared before the writer, so that a signal takes effect after the writer's clean-up.
+        let signals = self.uses_temporary_file().then(interrupt::defer);
+        let check_signals = || signals.as_ref().map_or(Ok(()), interrupt::Deferral::check);
+        let failed = |error: io::Error| match &self.file {
+            Some(path) => Failure::writing(path.display(), &error),
+            None => Failure::writing(STANDARD_OUTPUT, &error),
+        };
+        let writer = match &self.file {
+            Some(path) => Writer::create(path, self.format, schema),
+            None => Writer::new(io::stdout(), self.format, schema),
+        };
+        let mut writer = writer.map_err(failed)?.guard_formulas(self.guard_formulas);
+        while let Some(rows) = batch {
+            writer.write(&rows).map_err(failed)?;
+            check_signals()?;
+            batch = next()?;
+        }
+        check_signals()?;
+        writer.finish().map_err(failed)
+    }
+
+    /// A write to a pipe or a device can block, so there Ctrl-C must act at once.
+    fn uses_temporary_file(&self) -> bool {
+        self.file.as_ref().is_some_and(|path| path.is_file() || !path.exists())
+    }
+}
