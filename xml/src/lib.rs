@@ -1,8 +1,30 @@
 //! Bytes to checked XML events: unpack, decode, DTD, namespaces.
+//!
+//! ```text
+//! source   files -> unpacked, decoded chunks          the caller's thread
+//! scan     a chunk -> tokens, on a guessed context    any thread, any order
+//! stitch   checks the guess, nesting and namespaces,  one thread at a time, in order
+//!          and calls the sink
+//! ```
+//!
+//! `pipeline` shares those stages between threads. A guess only ever saves work: whatever it
+//! cannot vouch for, errors included, is scanned again in order.
 
+mod dtd;
+mod entities;
 mod error;
 mod events;
+mod limits;
 mod options;
+mod pipeline;
+mod position;
+mod qnames;
+mod scan;
+mod simd;
+mod source;
+mod stitch;
+mod syntax;
+mod text;
 
 use std::path::{Path, PathBuf};
 
@@ -12,14 +34,18 @@ pub use options::{Input, Options};
 
 /// Reads every document of the inputs into the sink, in order, and returns notes for the user.
 pub fn read<S: Sink>(
-    _inputs: Vec<Input>,
-    _options: &Options,
-    _sink: &mut S,
+    inputs: Vec<Input>,
+    options: &Options,
+    sink: &mut S,
 ) -> Result<Vec<String>, S::Error> {
-    Err(Error::new("", "the reader is not built yet").into())
+    let plan = source::Plan::new(inputs, options)?;
+    let qnames = qnames::QNames::default();
+    let stitcher = stitch::Stitcher::new(options, &qnames, plan.total_bytes(), sink)?;
+    pipeline::run(plan, stitcher, &qnames, options)
 }
 
 /// The files that a path, folder or glob stands for.
 pub fn expand(path: &Path) -> Result<Vec<PathBuf>, Error> {
-    Ok(vec![path.to_owned()])
+    let files = source::list(path)?;
+    Ok(files.into_iter().map(|file| file.path).collect())
 }

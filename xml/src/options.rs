@@ -23,7 +23,7 @@ pub struct Options {
     pub strict: bool,
     /// Repair illegal characters and bare `&`, and skip broken documents.
     pub recover: bool,
-    /// Skip every DTD, internal or external.
+    /// Skip the DTD that a document holds or names.
     pub no_dtd: bool,
     /// The external DTD, in place of the one that a document names.
     pub dtd: Option<PathBuf>,

@@ -1,0 +1,76 @@
+//! Takes a DOCTYPE apart without reading its internal subset.
+
+use std::ops::Range;
+
+use crate::error::{Halt, Parse, fail};
+use crate::syntax::{self, byte_at, expected, looking_at, skip_space};
+
+pub struct Doctype<'t> {
+    pub system_id: Option<&'t str>,
+    /// What stands between the brackets.
+    pub subset: Range<usize>,
+    pub end: usize,
+}
+
+/// `doctypedecl ::= '<!DOCTYPE' S Name (S ExternalID)? S? ('[' intSubset ']' S?)? '>'`
+pub fn doctype(text: &str, start: usize) -> Parse<Doctype<'_>> {
+    let name_start = space(text, start + "<!DOCTYPE".len())?;
+    let name_end = syntax::name(text, name_start)?;
+    syntax::check_qualified(&text[name_start..name_end], name_start)?;
+    let mut at = skip_space(text, name_end);
+    let mut system_id = None;
+    let public = looking_at(text, at, "PUBLIC")?;
+    if public || looking_at(text, at, "SYSTEM")? {
+        at += "SYSTEM".len();
+        if public {
+            at = public_id(text, space(text, at)?)?;
+        }
+        let (id, end) = syntax::quoted(text, space(text, at)?)?;
+        system_id = Some(id);
+        at = skip_space(text, end);
+    }
+    let mut subset = at..at;
+    if byte_at(text, at)? == b'[' {
+        subset = at + 1..subset_end(text, at + 1)?;
+        at = skip_space(text, subset.end + 1);
+    }
+    if byte_at(text, at)? != b'>' {
+        return expected(text, at, "'>' to end the DOCTYPE");
+    }
+    Ok(Doctype { system_id, subset, end: at + 1 })
+}
+
+fn space(text: &str, at: usize) -> Parse<usize> {
+    match skip_space(text, at) {
+        end if end == at => expected(text, at, "a space"),
+        end => Ok(end),
+    }
+}
+
+/// `PubidLiteral`
+pub fn public_id(text: &str, at: usize) -> Parse<usize> {
+    let (id, end) = syntax::quoted(text, at)?;
+    match id.find(|c: char| !c.is_ascii_alphanumeric() && !" \r\n-'()+,./:=?;!*#@$_%".contains(c)) {
+        Some(offset) => expected(text, at + 1 + offset, "a character of a public identifier"),
+        None => Ok(end),
+    }
+}
+
+/// Finds the `]` that ends the subset, even if the declarations in it are broken.
+fn subset_end(text: &str, mut at: usize) -> Parse<usize> {
+    loop {
+        at += text[at..].find(['"', '\'', '<', ']']).ok_or(Halt::More)?;
+        at = match text.as_bytes()[at] {
+            b']' if looking_at(text, at, "]]>")? => at + 3,
+            b']' if byte_at(text, skip_space(text, at + 1))? == b'>' => return Ok(at),
+            b']' => at + 1,
+            b'<' if looking_at(text, at, "<!--")? => syntax::find(text, at + 4, "-->")?,
+            b'<' if looking_at(text, at, "<!")? => at + 2,
+            b'<' if looking_at(text, at, "<?")? && !syntax::at_declaration(text, at)? => {
+                syntax::find(text, at + 2, "?>")?
+            }
+            b'<' => return fail(at, "expected a declaration, or ']>' to end the DOCTYPE"),
+            _ => syntax::quoted(text, at)?.1,
+        };
+    }
+}

@@ -1,0 +1,260 @@
+//! Walks the inputs and cuts their files into chunks.
+
+use std::cell::Cell;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+use std::sync::Arc;
+
+use super::files::{self, Listed};
+use super::item::{ArchivedDtd, Chunk, FileInfo, Home, Item, Origin};
+use super::sniff::{self, Content};
+use super::unpack::{self, Counted, Member, Visitor};
+use super::{Flow, Stopped};
+use crate::error::{Error, Fault, help, printable};
+use crate::options::{Input, Options};
+use crate::position::Cursor;
+use crate::text::{self, Charset, Decoder, Detected};
+
+/// With its tokens, a chunk of this size stays in a core's own cache.
+const CHUNK_BYTES: usize = 256 << 10;
+/// How many skipped files a note names.
+const NAMED_IN_NOTE: usize = 5;
+
+pub trait Outlet {
+    fn push(&mut self, item: Item) -> Flow;
+    /// A used chunk's memory, or an empty vector.
+    fn spare_buffer(&mut self) -> Vec<u8>;
+}
+
+enum Listing {
+    Files { name: String, files: Vec<Listed> },
+    Bytes { name: String, bytes: Vec<u8> },
+    Reader { name: String, reader: Box<dyn Read + Send> },
+}
+
+/// The inputs, with folders and globs listed.
+pub struct Plan {
+    listings: Vec<Listing>,
+    encoding: Option<Charset>,
+    chunk_bytes: usize,
+}
+
+impl Plan {
+    pub fn new(inputs: Vec<Input>, options: &Options) -> Result<Self, Error> {
+        let encoding = options.encoding.as_deref().map(Charset::for_label).transpose();
+        let encoding = encoding.map_err(|cause| Error::new("--encoding", cause))?;
+        let list = |input| {
+            Ok(match input {
+                Input::Path(path) => Listing::Files {
+                    name: path.to_string_lossy().into_owned(),
+                    files: files::list(&path)?,
+                },
+                Input::Bytes { name, bytes } => Listing::Bytes { name, bytes },
+                Input::Reader { name, reader } => Listing::Reader { name, reader },
+            })
+        };
+        Ok(Self {
+            listings: inputs.into_iter().map(list).collect::<Result<_, Error>>()?,
+            encoding,
+            chunk_bytes: options.chunk_bytes.unwrap_or(CHUNK_BYTES).clamp(1, 64 << 20),
+        })
+    }
+
+    pub fn total_bytes(&self) -> Option<u64> {
+        let size = |listing: &Listing| match listing {
+            Listing::Files { files, .. } => files.iter().map(|file| file.size).sum(),
+            Listing::Bytes { bytes, .. } => Some(bytes.len() as u64),
+            Listing::Reader { .. } => None,
+        };
+        self.listings.iter().map(size).sum()
+    }
+
+    pub fn feed(self, outlet: &mut dyn Outlet) -> Flow {
+        let done = Cell::new(0);
+        let mut feeder = Feeder {
+            outlet,
+            done: &done,
+            encoding: self.encoding,
+            chunk_bytes: self.chunk_bytes,
+            buffer: Vec::new(),
+            tally: Tally::default(),
+        };
+        self.listings.into_iter().try_for_each(|listing| feeder.listing(listing))
+    }
+}
+
+/// What one input turned out to hold.
+#[derive(Default)]
+struct Tally {
+    handed_on: u64,
+    skipped: u64,
+    skipped_names: Vec<String>,
+}
+
+struct Feeder<'f> {
+    outlet: &'f mut dyn Outlet,
+    done: &'f Cell<u64>,
+    encoding: Option<Charset>,
+    chunk_bytes: usize,
+    buffer: Vec<u8>,
+    tally: Tally,
+}
+
+impl Feeder<'_> {
+    fn listing(&mut self, listing: Listing) -> Flow {
+        let (Listing::Files { name, .. }
+        | Listing::Bytes { name, .. }
+        | Listing::Reader { name, .. }) = &listing;
+        let name = name.clone();
+        match listing {
+            Listing::Files { files, .. } => {
+                files.into_iter().try_for_each(|file| self.listed(file))?
+            }
+            Listing::Reader { reader, .. } => {
+                self.stream(&Member::outermost(name.clone()), reader)?
+            }
+            Listing::Bytes { name, bytes } => {
+                let (mut member, size) = (Member::outermost(name.clone()), bytes.len() as u64);
+                let origin = member.origin.insert(Arc::new(Origin::Bytes { name, bytes })).clone();
+                if let Origin::Bytes { bytes, .. } = &*origin {
+                    self.seekable(&member, io::Cursor::new(bytes), size)?;
+                }
+            }
+        }
+        let Tally { handed_on, skipped, skipped_names } = std::mem::take(&mut self.tally);
+        let more = if skipped > skipped_names.len() as u64 { ", …" } else { "" };
+        let what = if skipped == 1 { "file that is" } else { "files that are" };
+        let note = format!("skipped {skipped} {what} not XML: {}{more}", skipped_names.join(", "));
+        match (handed_on, skipped) {
+            (0, 0) => self.outlet.push(Item::Broken(Error::new(&name, "holds no XML files"))),
+            (0, _) => self
+                .outlet
+                .push(Item::Broken(Error::new(&name, format!("holds no XML files; {note}")))),
+            (_, 0) => Ok(()),
+            _ => self.outlet.push(Item::Note(printable(&format!("{name}: {note}")))),
+        }
+    }
+
+    fn listed(&mut self, file: Listed) -> Flow {
+        let mut member = Member::outermost(file.path.to_string_lossy().into_owned());
+        if file.path == Path::new("-") {
+            return self.stream(&member, io::stdin().lock());
+        } else if file.in_folder
+            && (file.size.is_none() || sniff::has_extension(&member.name, &["dtd"]))
+        {
+            // A pipe in a folder could block for ever, and a DTD there is no surprise.
+            self.done.set(self.done.get() + file.size.unwrap_or(0));
+            return if file.size.is_none() { self.skip(&member) } else { Ok(()) };
+        }
+        let opened = match File::open(&file.path) {
+            Ok(opened) => opened,
+            Err(error) => {
+                self.outlet.push(Item::Fatal(files::cannot_open(&file.path, &error)))?;
+                return Err(Stopped);
+            }
+        };
+        let Some(size) = file.size else { return self.stream(&member, opened) };
+        member.home = Home::Folder(file.path.parent().unwrap_or(Path::new("")).to_owned());
+        member.origin = Some(Arc::new(Origin::File { name: member.name.clone(), path: file.path }));
+        (member.size, member.optional) = (Some(size), file.in_folder);
+        self.seekable(&member, opened, size)
+    }
+
+    fn seekable(&mut self, member: &Member, reader: impl Read + io::Seek, size: u64) -> Flow {
+        let end = self.done.get() + size;
+        unpack::seekable(member, Counted::new(reader, self.done), self)?;
+        self.done.set(end);
+        self.outlet.push(Item::EndInput(end))
+    }
+
+    fn stream(&mut self, member: &Member, reader: impl Read) -> Flow {
+        unpack::stream(member, &mut Counted::new(reader, self.done), self)?;
+        self.outlet.push(Item::EndInput(self.done.get()))
+    }
+
+    fn skip(&mut self, member: &Member) -> Flow {
+        self.tally.skipped += 1;
+        if self.tally.skipped_names.len() < NAMED_IN_NOTE {
+            self.tally.skipped_names.push(member.name.clone());
+        }
+        Ok(())
+    }
+
+    fn chunks(&mut self, reader: &mut dyn Read, charset: Charset) -> Flow {
+        let mut held = Vec::new();
+        let mut starts_file = true;
+        loop {
+            let wanted = held.len() + self.chunk_bytes;
+            self.buffer.reserve_exact((self.chunk_bytes + 4).saturating_sub(self.buffer.len()));
+            self.buffer.resize(wanted, 0);
+            self.buffer[..held.len()].copy_from_slice(&held);
+            let (count, error) = text::fill(reader, &mut self.buffer[held.len()..]);
+            let filled = &self.buffer[..held.len() + count];
+            let last = filled.len() < wanted;
+            let cut =
+                if last && error.is_none() { filled.len() } else { text::whole_prefix(filled) };
+            held = filled[cut..].to_vec();
+            // A small file is copied out, so that many of them do not each hold a whole buffer.
+            let mut bytes = match cut < self.chunk_bytes / 4 {
+                true => filled.to_vec(),
+                false => std::mem::replace(&mut self.buffer, self.outlet.spare_buffer()),
+            };
+            bytes.truncate(cut);
+            self.outlet.push(Item::Chunk(Chunk {
+                bytes,
+                charset,
+                starts_file,
+                done: self.done.get(),
+            }))?;
+            if last {
+                return self.outlet.push(Item::End(error.as_ref().map(unpack::describe)));
+            }
+            starts_file = false;
+        }
+    }
+}
+
+impl Visitor for Feeder<'_> {
+    fn file(&mut self, member: &Member, head: &[u8], rest: Option<&mut dyn Read>) -> Flow {
+        let encoding = Detected::from_head(head, self.encoding);
+        let content = sniff::content(head, rest.is_none(), encoding);
+        // These can start with `<` and are never documents.
+        let lookalike = sniff::has_extension(&member.name, &["ent", "mod", "md", "php"]);
+        if member.optional && (content != Content::Xml || lookalike) {
+            return self.skip(member);
+        }
+        self.tally.handed_on += 1;
+        if let Content::Other(cause) = content {
+            let start = String::from_utf8_lossy(&head[encoding.mark..]);
+            let fault = Fault::new(start.len() - start.trim_ascii_start().len(), cause);
+            let error = Cursor::default().locate(&member.name, &start, fault);
+            return self.outlet.push(Item::Broken(error));
+        }
+        self.outlet.push(Item::Begin(Box::new(FileInfo {
+            name: member.name.clone(),
+            size: member.size,
+            home: member.home.clone(),
+            encoding,
+            looks_like_html: content == Content::Html,
+        })))?;
+        let mut nothing = io::empty();
+        let mut reader = head[encoding.mark..].chain(match rest {
+            Some(rest) => rest,
+            None => &mut nothing as &mut dyn Read,
+        });
+        match encoding.charset {
+            Charset::Utf8 => self.chunks(&mut reader, Charset::Utf8),
+            charset => self.chunks(&mut Decoder::new(reader, charset), charset),
+        }
+    }
+
+    fn dtd(&mut self, dtd: ArchivedDtd) -> Flow {
+        self.outlet.push(Item::Dtd(dtd))
+    }
+
+    fn broken(&mut self, name: &str, cause: String) -> Flow {
+        self.tally.handed_on += 1;
+        self.outlet.push(Item::Broken(Error::new(name, cause).help(Some(help::SKIP))))
+    }
+}

@@ -1,0 +1,87 @@
+//! The files that a path, folder or glob stands for.
+
+use std::fs::{self, Metadata};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use crate::error::Error;
+
+pub struct Listed {
+    pub path: PathBuf,
+    /// `None` for standard input, a pipe or a device.
+    pub size: Option<u64>,
+    /// Found in a folder, where a file need not be XML.
+    pub in_folder: bool,
+}
+
+pub fn list(path: &Path) -> Result<Vec<Listed>, Error> {
+    let mut files = Vec::new();
+    if path == Path::new("-") {
+        files.push(Listed { path: path.to_owned(), size: None, in_folder: false });
+        return Ok(files);
+    }
+    let pattern = path.to_str().filter(|text| text.contains(['*', '?', '[']));
+    match (fs::metadata(path), pattern) {
+        (Ok(metadata), _) => add(path.to_owned(), &metadata, &mut files)?,
+        (Err(error), None) => return Err(cannot_open(path, &error)),
+        (Err(_), Some(pattern)) => add_matches(pattern, &mut files)?,
+    }
+    Ok(files)
+}
+
+pub fn cannot_open(path: &Path, error: &io::Error) -> Error {
+    Error::new(&path.to_string_lossy(), format!("cannot open: {error}"))
+}
+
+fn add_matches(pattern: &str, files: &mut Vec<Listed>) -> Result<(), Error> {
+    let like_a_shell =
+        glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
+    let matches = glob::glob_with(pattern, like_a_shell)
+        .map_err(|error| Error::new(pattern, format!("not a file or a pattern: {}", error.msg)))?;
+    let matches: Result<Vec<PathBuf>, _> = matches.collect();
+    let mut matches = matches.map_err(|error| cannot_open(error.path(), error.error()))?;
+    if matches.is_empty() {
+        return Err(Error::new(pattern, "no file matches this pattern"));
+    }
+    matches.sort();
+    // `**` can match a folder and also what is in it.
+    matches.dedup_by(|later, earlier| later.starts_with(earlier));
+    for path in matches {
+        let metadata = fs::metadata(&path).map_err(|error| cannot_open(&path, &error))?;
+        add(path, &metadata, files)?;
+    }
+    Ok(())
+}
+
+fn add(path: PathBuf, metadata: &Metadata, files: &mut Vec<Listed>) -> Result<(), Error> {
+    if metadata.is_dir() {
+        return add_folder(path, files);
+    }
+    files.push(Listed {
+        path,
+        size: metadata.is_file().then_some(metadata.len()),
+        in_folder: false,
+    });
+    Ok(())
+}
+
+fn add_folder(root: PathBuf, files: &mut Vec<Listed>) -> Result<(), Error> {
+    // Links can lead to a folder twice, or in a circle.
+    let mut visited = hashbrown::HashSet::new();
+    let mut waiting = vec![root];
+    while let Some(path) = waiting.pop() {
+        let failed = |error| cannot_open(&path, &error);
+        let metadata = fs::metadata(&path).map_err(failed)?;
+        if !metadata.is_dir() {
+            let size = metadata.is_file().then_some(metadata.len());
+            files.push(Listed { path, size, in_folder: true });
+        } else if visited.insert(path.canonicalize().map_err(failed)?) {
+            let first = waiting.len();
+            for entry in fs::read_dir(&path).map_err(failed)? {
+                waiting.push(entry.map_err(failed)?.path());
+            }
+            waiting[first..].sort_unstable_by(|a, b| b.as_os_str().cmp(a.as_os_str()));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,17 @@
+//! Inputs to a sequence of [`Item`]s: files are listed, unpacked, decoded and cut into chunks.
+
+mod feed;
+mod files;
+mod item;
+mod sniff;
+mod unpack;
+
+pub use feed::{Outlet, Plan};
+pub use files::list;
+pub use item::{ArchivedDtd, Chunk, FileInfo, Home, Item};
+pub use unpack::{archived_dtds, read_dtd};
+
+/// The reader downstream has stopped.
+pub struct Stopped;
+
+pub type Flow = Result<(), Stopped>;

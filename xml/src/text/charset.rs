@@ -1,0 +1,149 @@
+//! Which encoding a file is in.
+
+use encoding_rs::Encoding;
+
+use crate::error::brief;
+use crate::syntax;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Charset {
+    Utf8,
+    Utf16 {
+        big_endian: bool,
+    },
+    Utf32 {
+        big_endian: bool,
+    },
+    Ascii,
+    /// An ISO 8859 part that `encoding_rs` would read as this Windows code page. The two differ
+    /// from 0x80 to 0x9F, where ISO 8859 has control characters.
+    Iso(&'static Encoding),
+    Other(&'static Encoding),
+}
+
+impl Charset {
+    pub fn for_label(label: &str) -> Result<Self, String> {
+        let plain = label.to_ascii_lowercase().replace(['-', '_', ' '], "");
+        let known = |label: &str| Encoding::for_label_no_replacement(label.as_bytes());
+        let big_endian = !plain.ends_with("le");
+        let encoding = match plain.as_str() {
+            "utf16" | "utf16le" | "utf16be" | "ucs2" | "iso10646ucs2" | "unicode" => {
+                return Ok(Self::Utf16 { big_endian });
+            }
+            "utf32" | "utf32le" | "utf32be" | "ucs4" | "iso10646ucs4" => {
+                return Ok(Self::Utf32 { big_endian });
+            }
+            "ascii" | "usascii" | "ansix3.41968" | "iso646us" => return Ok(Self::Ascii),
+            "cp932" => Some(encoding_rs::SHIFT_JIS),
+            "cp936" => Some(encoding_rs::GBK),
+            "cp949" => Some(encoding_rs::EUC_KR),
+            "cp950" => Some(encoding_rs::BIG5),
+            _ => known(label).or_else(|| known(&plain)).or_else(|| known(&label.replace('_', "-"))),
+        };
+        let encoding = encoding
+            .filter(|&encoding| encoding != encoding_rs::X_USER_DEFINED)
+            .ok_or_else(|| format!("the encoding '{}' is not supported", brief(label)))?;
+        Ok(match encoding.name() {
+            "UTF-8" => Self::Utf8,
+            "UTF-16LE" => Self::Utf16 { big_endian: false },
+            "UTF-16BE" => Self::Utf16 { big_endian: true },
+            name => match name.strip_prefix("windows-") {
+                Some(page) if !plain.ends_with(page) => Self::Iso(encoding),
+                _ => Self::Other(encoding),
+            },
+        })
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Utf8 => "UTF-8",
+            Self::Utf16 { .. } => "UTF-16",
+            Self::Utf32 { .. } => "UTF-32",
+            Self::Ascii => "US-ASCII",
+            Self::Iso(page) if page == encoding_rs::WINDOWS_1252 => "ISO-8859-1",
+            Self::Iso(page) if page == encoding_rs::WINDOWS_1254 => "ISO-8859-9",
+            Self::Iso(_) => "ISO-8859-11",
+            Self::Other(encoding) => encoding.name(),
+        }
+    }
+
+    pub fn is_wide(self) -> bool {
+        matches!(self, Self::Utf16 { .. } | Self::Utf32 { .. })
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Evidence {
+    /// A byte order mark, or the zero bytes of a wide encoding.
+    Bytes,
+    Given,
+    Declared,
+}
+
+#[derive(Clone, Copy)]
+pub struct Detected {
+    pub charset: Charset,
+    /// The length of the byte order mark.
+    pub mark: usize,
+    evidence: Evidence,
+}
+
+impl Detected {
+    /// Goes by the first bytes, then by `given`, then by the declaration, then by UTF-8.
+    pub fn from_head(head: &[u8], given: Option<Charset>) -> Self {
+        let (charset, mark) = match head {
+            [0xEF, 0xBB, 0xBF, ..] => (Charset::Utf8, 3),
+            [0xFF, 0xFE, 0, 0, ..] => (Charset::Utf32 { big_endian: false }, 4),
+            [0, 0, 0xFE, 0xFF, ..] => (Charset::Utf32 { big_endian: true }, 4),
+            [0xFF, 0xFE, ..] => (Charset::Utf16 { big_endian: false }, 2),
+            [0xFE, 0xFF, ..] => (Charset::Utf16 { big_endian: true }, 2),
+            [1..=0x7F, 0, 0, 0, ..] => (Charset::Utf32 { big_endian: false }, 0),
+            [0, 0, 0, 1..=0x7F, ..] => (Charset::Utf32 { big_endian: true }, 0),
+            [1..=0x7F, 0, ..] => (Charset::Utf16 { big_endian: false }, 0),
+            [0, 1..=0x7F, ..] => (Charset::Utf16 { big_endian: true }, 0),
+            _ => {
+                let evidence = given.map_or(Evidence::Declared, |_| Evidence::Given);
+                let charset = given.or_else(|| declared(head)).unwrap_or(Charset::Utf8);
+                return Self { charset, mark: 0, evidence };
+            }
+        };
+        let evidence = given.map_or(Evidence::Bytes, |_| Evidence::Given);
+        Self { charset, mark, evidence }
+    }
+
+    /// Checks a document's declared encoding against the one that the file is read in.
+    pub fn check(&self, label: Option<&str>, strict: bool) -> Result<(), String> {
+        let trusted = self.evidence == Evidence::Bytes && !strict;
+        if self.evidence == Evidence::Given || trusted {
+            return Ok(());
+        }
+        let actual = self.charset;
+        let Some(label) = label else {
+            let marked = self.mark > 0 && !matches!(actual, Charset::Utf32 { .. });
+            return match marked || matches!(actual, Charset::Utf8 | Charset::Ascii) {
+                true => Ok(()),
+                false => {
+                    Err(format!("no encoding is declared, but the file is in {}", actual.name()))
+                }
+            };
+        };
+        let declared = Charset::for_label(label)?;
+        let names_order = ["le", "be"].iter().any(|end| label.to_ascii_lowercase().ends_with(end));
+        let same = declared == actual || (declared.name() == actual.name() && !names_order);
+        // Programs often save a string as UTF-8 and leave "UTF-16" in its declaration.
+        let harmless =
+            declared == Charset::Ascii || (declared.is_wide() && actual == Charset::Utf8);
+        if same || (harmless && !strict) {
+            return Ok(());
+        }
+        Err(format!("the declaration says {}, but the file is in {}", brief(label), actual.name()))
+    }
+}
+
+fn declared(head: &[u8]) -> Option<Charset> {
+    let text = head.trim_ascii_start().utf8_chunks().next()?.valid();
+    syntax::at_declaration(text, 0).ok().filter(|&found| found)?;
+    let parsed =
+        syntax::declaration(text, 0, false).or_else(|_| syntax::declaration(text, 0, true));
+    Charset::for_label(parsed.ok()?.0.encoding?).ok().filter(|charset| !charset.is_wide())
+}

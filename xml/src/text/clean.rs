@@ -1,0 +1,111 @@
+//! Checks characters and normalises line ends, so that no parser has to.
+
+use super::Charset;
+use crate::error::{Fault, help};
+use crate::simd::{self, WIDTH};
+use crate::syntax::is_char;
+
+pub struct Clean {
+    /// Ends where the fault is, if there is one.
+    pub text: String,
+    /// The fault, and some of what follows it to show in the message.
+    pub fault: Option<(Fault, String)>,
+    pub replaced: u64,
+}
+
+/// How much of `bytes` can be cleaned alone: it splits neither a character nor `\r\n`.
+pub fn whole_prefix(bytes: &[u8]) -> usize {
+    match bytes {
+        [.., b'\r' | 0xC2..=0xF4] => bytes.len() - 1,
+        [.., 0xE0..=0xF4, 0x80..=0xBF] => bytes.len() - 2,
+        [.., 0xF0..=0xF4, 0x80..=0xBF, 0x80..=0xBF] => bytes.len() - 3,
+        _ => bytes.len(),
+    }
+}
+
+/// Takes what was decoded from `charset` to UTF-8.
+pub fn clean(mut bytes: Vec<u8>, charset: Charset, recover: bool) -> Clean {
+    let valid = simdutf8::compat::from_utf8(&bytes).map_or_else(|e| e.valid_up_to(), str::len);
+    let (read, written) = normalise(&mut bytes[..valid]);
+    let mut fault = None;
+    let (mut mended, mut replaced) = (String::new(), 0);
+    if read < bytes.len() && recover {
+        (mended, replaced) = mend(&bytes[read..]);
+    } else if read < bytes.len() {
+        let after = String::from_utf8_lossy(&bytes[read..bytes.len().min(read + 256)]).into_owned();
+        let found = match after.chars().next() {
+            Some(c) if read < valid => {
+                let cause = format!("U+{:04X} is not a legal XML character", u32::from(c));
+                Fault::new(written, cause).help(help::CHARACTER)
+            }
+            _ => Fault::new(written, format!("these bytes are not valid {}", charset.name()))
+                .help(help::ENCODING),
+        };
+        fault = Some((found, after));
+    }
+    bytes.truncate(written);
+    // SAFETY: this is a prefix of validated UTF-8 that ends before a character, in which
+    // `normalise` only dropped or replaced ASCII bytes.
+    let mut text = unsafe { String::from_utf8_unchecked(bytes) };
+    text.push_str(&mended);
+    Clean { text, fault, replaced }
+}
+
+/// Rewrites line ends in place, up to the first illegal character. Returns the bytes read and
+/// the bytes that they became.
+fn normalise(bytes: &mut [u8]) -> (usize, usize) {
+    let (mut read, mut written) = (0, 0);
+    loop {
+        let stop = next_suspect(bytes, read);
+        if read != written {
+            bytes.copy_within(read..stop, written);
+        }
+        written += stop - read;
+        read = match bytes[stop..] {
+            [b'\r', b'\n', ..] => stop + 2,
+            [b'\r', ..] => stop + 1,
+            _ => return (stop, written),
+        };
+        bytes[written] = b'\n';
+        written += 1;
+    }
+}
+
+/// The next `\r` or illegal character, or the end.
+fn next_suspect(bytes: &[u8], mut at: usize) -> usize {
+    loop {
+        let window = simd::window(bytes, at);
+        // Blanking tabs and newlines first leaves one test for all other control characters.
+        let blanked = window.map(|byte| if matches!(byte, b'\t' | b'\n') { b' ' } else { byte });
+        let mut found = simd::find(&blanked, [0xEF], 0x1F);
+        while found != 0 {
+            let suspect = at + found.trailing_zeros() as usize;
+            match bytes[suspect..] {
+                [0xEF, 0xBF, 0xBE | 0xBF, ..] => return suspect,
+                [0xEF, ..] => found &= found - 1,
+                _ => return suspect,
+            }
+        }
+        at += WIDTH;
+    }
+}
+
+fn mend(bytes: &[u8]) -> (String, u64) {
+    let (mut text, mut replaced) = (String::with_capacity(bytes.len()), 0);
+    for piece in bytes.utf8_chunks() {
+        let mut last = ' ';
+        for c in piece.valid().chars().chain(piece.invalid().first().map(|_| '\0')) {
+            match c {
+                '\n' if last == '\r' => {}
+                '\r' => text.push('\n'),
+                _ if is_char(c) => text.push(c),
+                _ => {
+                    text.push(char::REPLACEMENT_CHARACTER);
+                    replaced += 1;
+                }
+            }
+            last = c;
+        }
+    }
+    (text, replaced)
+}

@@ -1,0 +1,9 @@
+//! Bytes in any encoding to text that holds only legal characters and `\n` line ends.
+
+mod charset;
+mod clean;
+mod decode;
+
+pub use charset::{Charset, Detected};
+pub use clean::{Clean, clean, whole_prefix};
+pub use decode::{Decoder, fill};
