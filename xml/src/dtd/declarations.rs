@@ -63,10 +63,10 @@ impl Builder<'_> {
                 _ => {}
             }
             if kind != AttributeType::Text {
-                self.dtd.attributes.entry(element).or_default().tokenized.insert(name);
+                self.dtd.rules_mut(element).tokenized.insert(name);
             }
             if let Some(value) = default {
-                let rules = self.dtd.attributes.entry(element).or_default();
+                let rules = self.dtd.rules_mut(element);
                 rules.defaults.push(DefaultValue { name, spelling, value });
             }
         }

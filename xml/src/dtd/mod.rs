@@ -23,9 +23,24 @@ pub struct Dtd {
     pub entities: Entities,
     /// By element; only for those whose attributes the DTD changes.
     pub attributes: HashMap<QName, AttributeRules>,
+    /// A bit for each key of `attributes`.
+    filter: [u64; 16],
     pub declarations: Option<Arc<Declarations>>,
     /// A parameter entity that was not read, so that the declarations after it do not apply.
     pub unread: Option<String>,
+}
+
+impl Dtd {
+    /// A quick test that may say yes in error, for DTDs with many elements.
+    #[inline(always)]
+    pub fn may_change_attributes_of(&self, element: QName) -> bool {
+        self.filter[element as usize / 64 % self.filter.len()] >> (element % 64) & 1 != 0
+    }
+
+    fn rules_mut(&mut self, element: QName) -> &mut AttributeRules {
+        self.filter[element as usize / 64 % self.filter.len()] |= 1 << (element % 64);
+        self.attributes.entry(element).or_default()
+    }
 }
 
 #[derive(Default)]

@@ -18,6 +18,7 @@ impl Scan<'_, '_, '_> {
             if self.out.in_cdata {
                 break Stop::Halt(Halt::More);
             }
+            at = self.plain(text.as_bytes(), at);
             at = self.char_data(text, at);
             if at == text.len() {
                 break Stop::Pause;

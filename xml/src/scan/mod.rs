@@ -3,6 +3,7 @@
 
 mod content;
 mod name_cache;
+mod plain;
 mod speculate;
 mod tags;
 mod tokens;

@@ -25,19 +25,9 @@ impl Scan<'_, '_, '_> {
     }
 
     /// `'<' Name (S Attribute)* S? '/'? '>'`
-    #[inline(always)]
-    pub(super) fn start_tag(&mut self, text: &str, at: usize) -> Parse<usize> {
-        let (name, end) = self.names.read(text, at + 1)?;
-        self.out.push(EventKind::Open, name, self.expander.place(at));
-        if byte_at(text, end)? == b'>' && self.dtd.attributes.is_empty() {
-            self.depth += 1;
-            return Ok(end + 1);
-        }
-        self.rest_of_tag(text, name, end)
-    }
-
-    #[inline(never)]
-    fn rest_of_tag(&mut self, text: &str, element: QName, mut at: usize) -> Parse<usize> {
+    pub(super) fn start_tag(&mut self, text: &str, start: usize) -> Parse<usize> {
+        let (element, mut at) = self.names.read(text, start + 1)?;
+        self.out.push(EventKind::Open, element, self.expander.place(start));
         let rules = self.dtd.attributes.get(&element);
         let open = self.out.events.len() - 1;
         let empty = loop {

@@ -74,10 +74,7 @@ fn normalise(bytes: &mut [u8]) -> (usize, usize) {
 /// The next `\r` or illegal character, or the end.
 fn next_suspect(bytes: &[u8], mut at: usize) -> usize {
     loop {
-        let window = simd::window(bytes, at);
-        // Blanking tabs and newlines first leaves one test for all other control characters.
-        let blanked = window.map(|byte| if matches!(byte, b'\t' | b'\n') { b' ' } else { byte });
-        let mut found = simd::find(&blanked, [0xEF], 0x1F);
+        let mut found = simd::window(bytes, at).suspects();
         while found != 0 {
             let suspect = at + found.trailing_zeros() as usize;
             match bytes[suspect..] {
