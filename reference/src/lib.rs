@@ -1,0 +1,42 @@
+//! A plain, slow evaluator of the query language, and random cases to run on it and the engine.
+//!
+//! It shares no code with the engine, and uses no index and no rewrite: a join is two loops.
+//! It reads what roxmltree reads, so it knows neither external DTDs nor attribute declarations.
+
+mod difference;
+mod number;
+mod random;
+mod syntax;
+mod table;
+mod tree;
+mod xpath;
+
+pub use difference::difference;
+pub use random::{Family, random_documents, random_query};
+
+type Result<T> = std::result::Result<T, String>;
+
+/// The options that can change an answer.
+#[derive(Clone, Debug, Default)]
+pub struct Settings {
+    /// XPath 1.0 exactly, as with `--strict`.
+    pub strict: bool,
+    /// Names and values, as with `--param`.
+    pub params: Vec<(String, String)>,
+    /// Prefixes and URIs, as with `--ns`.
+    pub namespaces: Vec<(String, String)>,
+}
+
+/// The rows of `query` over `documents` (name and XML, in load order), as in JSON Lines output.
+///
+/// A number is computed exactly but given as the nearest `f64`, unless it is a 64-bit integer.
+pub fn evaluate(
+    documents: &[(&str, &str)],
+    query: &str,
+    settings: &Settings,
+) -> Result<Vec<serde_json::Value>> {
+    let tree = tree::Tree::parse(documents)?;
+    let query = syntax::parse(query, settings, &tree.prefixes)?;
+    let evaluator = xpath::Evaluator { tree: &tree, settings };
+    Ok(table::answer(&evaluator, &query)?.iter().map(table::Cell::to_json).collect())
+}
