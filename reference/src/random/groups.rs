@@ -125,7 +125,7 @@ impl Writer {
             ),
             5..=7 => format!("sum({distinct}{})", self.near(&["n", "d", "v", "@x", "@w", "big"])),
             8 => format!(
-                "{}({distinct}{})",
+                "{}({distinct}number({}))",
                 self.pick(&["sum", "count", "min", "max"]),
                 self.exact(1)
             ),

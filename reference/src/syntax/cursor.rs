@@ -77,9 +77,9 @@ impl<'a> Parser<'a> {
         self.attempt(|parser| {
             let spaced = parser.keyword(word)
                 && parser.rest.starts_with([' ', '\t', '\r', '\n', '(', '@', '$']);
-            let operand = parser
-                .ahead()
-                .starts_with(|letter| starts_name(letter) || "/.@$(*".contains(letter));
+            let operand = parser.ahead().starts_with(|letter| {
+                starts_name(letter) || "/.@$(*'\"0123456789".contains(letter)
+            });
             let infix = ["as", "and", "or", "div", "mod", "order by", "group by"];
             (spaced && operand && !infix.iter().any(|word| parser.sees(|next| next.keyword(word))))
                 .then_some(())
