@@ -28,22 +28,11 @@ fn record(
 ) -> Result<()> {
     let venue = rng.skewed(500);
     let year = 2020 - rng.streak(90).min(50);
-    let series = if kind == "article" {
-        "journals"
-    } else {
-        "conf"
-    };
+    let series = if kind == "article" { "journals" } else { "conf" };
     let (month, day) = (rng.between(1, 12), rng.between(1, 28));
-    writeln!(
-        out,
-        r#"<{kind} mdate="2021-{month:02}-{day:02}" key="{series}/v{venue}/{number}">"#
-    )?;
+    writeln!(out, r#"<{kind} mdate="2021-{month:02}-{day:02}" key="{series}/v{venue}/{number}">"#)?;
 
-    let role = if kind == "proceedings" {
-        "editor"
-    } else {
-        "author"
-    };
+    let role = if kind == "proceedings" { "editor" } else { "author" };
     let mut team = Vec::new();
     for _ in 0..=rng.streak(65) {
         let person = rng.skewed(people);
@@ -59,11 +48,7 @@ fn record(
     write!(out, ".</title>")?;
     if kind != "proceedings" {
         let first = rng.between(1, 900);
-        leaf(
-            out,
-            "pages",
-            format_args!("{first}-{}", first + rng.between(1, 20)),
-        )?;
+        leaf(out, "pages", format_args!("{first}-{}", first + rng.between(1, 20)))?;
     }
     leaf(out, "year", year)?;
     if kind == "article" {
@@ -78,16 +63,8 @@ fn record(
         _ => {}
     }
     for mirror in 0..rng.pick(&[0, 1, 1, 1, 2]) {
-        leaf(
-            out,
-            "ee",
-            format_args!("https://example.org/{mirror}/{number}"),
-        )?;
+        leaf(out, "ee", format_args!("https://example.org/{mirror}/{number}"))?;
     }
-    leaf(
-        out,
-        "url",
-        format_args!("db/{series}/v{venue}/{year}.html#{number}"),
-    )?;
+    leaf(out, "url", format_args!("db/{series}/v{venue}/{year}.html#{number}"))?;
     writeln!(out, "</{kind}>")
 }

@@ -33,13 +33,8 @@ pub enum Kind {
 
 impl Kind {
     /// Every kind.
-    pub const ALL: [Kind; 5] = [
-        Kind::Xmark,
-        Kind::Dblp,
-        Kind::Recursive,
-        Kind::Branches,
-        Kind::Lineitem,
-    ];
+    pub const ALL: [Kind; 5] =
+        [Kind::Xmark, Kind::Dblp, Kind::Recursive, Kind::Branches, Kind::Lineitem];
 
     /// The name that `generate` takes on its command line.
     pub fn name(self) -> &'static str {
@@ -57,13 +52,10 @@ impl FromStr for Kind {
     type Err = String;
 
     fn from_str(name: &str) -> Result<Self, String> {
-        Kind::ALL
-            .into_iter()
-            .find(|kind| kind.name() == name)
-            .ok_or_else(|| {
-                let names = Kind::ALL.map(Kind::name).join(", ");
-                format!("unknown kind {name:?}; the kinds are {names}")
-            })
+        Kind::ALL.into_iter().find(|kind| kind.name() == name).ok_or_else(|| {
+            let names = Kind::ALL.map(Kind::name).join(", ");
+            format!("unknown kind {name:?}; the kinds are {names}")
+        })
     }
 }
 

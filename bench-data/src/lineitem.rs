@@ -5,12 +5,7 @@ use std::io::{Result, Write};
 use crate::words::phrase;
 use crate::{Rng, leaf, money, scaled};
 
-const INSTRUCTIONS: [&str; 4] = [
-    "COLLECT COD",
-    "DELIVER IN PERSON",
-    "NONE",
-    "TAKE BACK RETURN",
-];
+const INSTRUCTIONS: [&str; 4] = ["COLLECT COD", "DELIVER IN PERSON", "NONE", "TAKE BACK RETURN"];
 const MODES: [&str; 7] = ["AIR", "FOB", "MAIL", "RAIL", "REG AIR", "SHIP", "TRUCK"];
 /// Months of 28 days make every date valid without a calendar.
 const MONTH: usize = 28;
@@ -33,22 +28,10 @@ pub fn write(out: &mut impl Write, rng: &mut Rng, scale: f64) -> Result<()> {
             leaf(out, "L_SUPPKEY", rng.between(1, scaled(300, scale)))?;
             leaf(out, "L_LINENUMBER", line)?;
             leaf(out, "L_QUANTITY", quantity)?;
-            leaf(
-                out,
-                "L_EXTENDEDPRICE",
-                money(quantity * (90_000 + part * 7_919 % 100_000)),
-            )?;
+            leaf(out, "L_EXTENDEDPRICE", money(quantity * (90_000 + part * 7_919 % 100_000)))?;
             leaf(out, "L_DISCOUNT", money(rng.between(0, 10)))?;
             leaf(out, "L_TAX", money(rng.between(0, 8)))?;
-            leaf(
-                out,
-                "L_RETURNFLAG",
-                if received > TODAY {
-                    "N"
-                } else {
-                    rng.pick(&["A", "R"])
-                },
-            )?;
+            leaf(out, "L_RETURNFLAG", if received > TODAY { "N" } else { rng.pick(&["A", "R"]) })?;
             leaf(out, "L_LINESTATUS", if shipped > TODAY { "O" } else { "F" })?;
             leaf(out, "L_SHIPDATE", date(shipped))?;
             leaf(out, "L_COMMITDATE", date(ordered + rng.between(30, 90)))?;
@@ -63,10 +46,5 @@ pub fn write(out: &mut impl Write, rng: &mut Rng, scale: f64) -> Result<()> {
 }
 
 fn date(day: usize) -> String {
-    format!(
-        "{}-{:02}-{:02}",
-        1992 + day / YEAR,
-        1 + day % YEAR / MONTH,
-        1 + day % MONTH
-    )
+    format!("{}-{:02}-{:02}", 1992 + day / YEAR, 1 + day % YEAR / MONTH, 1 + day % MONTH)
 }

@@ -13,11 +13,7 @@ pub fn write(out: &mut impl Write, rng: &mut Rng, scale: f64) -> Result<()> {
     let mut open = Vec::new();
     for number in 0..scaled(1_000_000, scale) {
         // Closing a little less than one part per part opened makes each product drift deeper.
-        let closing = if number % PARTS_PER_PRODUCT == 0 {
-            open.len()
-        } else {
-            rng.streak(44)
-        };
+        let closing = if number % PARTS_PER_PRODUCT == 0 { open.len() } else { rng.streak(44) };
         close(out, &mut open, closing)?;
         if open.len() == DEEPEST {
             close(out, &mut open, 1)?;
@@ -38,7 +34,5 @@ pub fn write(out: &mut impl Write, rng: &mut Rng, scale: f64) -> Result<()> {
 
 fn close(out: &mut impl Write, open: &mut Vec<&str>, count: usize) -> Result<()> {
     let kept = open.len().saturating_sub(count);
-    open.drain(kept..)
-        .rev()
-        .try_for_each(|name| writeln!(out, "</{name}>"))
+    open.drain(kept..).rev().try_for_each(|name| writeln!(out, "</{name}>"))
 }

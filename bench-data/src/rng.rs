@@ -51,8 +51,6 @@ impl Rng {
 
     /// How many times in a row a `percent` chance comes up.
     pub fn streak(&mut self, percent: usize) -> usize {
-        std::iter::repeat_with(|| self.chance(percent))
-            .take_while(|&hit| hit)
-            .count()
+        std::iter::repeat_with(|| self.chance(percent)).take_while(|&hit| hit).count()
     }
 }

@@ -60,9 +60,7 @@ pub fn write(out: &mut impl Write, rng: &mut Rng, scale: f64) -> Result<()> {
     site.section("catgraph", site.categories, |site, _| site.edge())?;
     site.section("people", site.people, Site::person)?;
     site.section("open_auctions", site.open_auctions, Site::open_auction)?;
-    site.section("closed_auctions", scaled(9_750, scale), |site, _| {
-        site.closed_auction()
-    })?;
+    site.section("closed_auctions", scaled(9_750, scale), |site, _| site.closed_auction())?;
     writeln!(site.out, "</site>")
 }
 
@@ -81,26 +79,17 @@ impl<W: Write> Site<'_, W> {
     }
 
     fn item(&mut self, number: usize) -> Result<()> {
-        let featured = if self.rng.chance(10) {
-            r#" featured="yes""#
-        } else {
-            ""
-        };
+        let featured = if self.rng.chance(10) { r#" featured="yes""# } else { "" };
         writeln!(self.out, r#"<item id="item{number}"{featured}>"#)?;
         leaf(self.out, "location", country(self.rng))?;
         self.quantity()?;
         leaf(self.out, "name", phrase(self.rng, 1, 4))?;
-        leaf(
-            self.out,
-            "payment",
-            self.rng.pick(&["Cash", "Card", "Transfer", "Cash, Card"]),
-        )?;
+        leaf(self.out, "payment", self.rng.pick(&["Cash", "Card", "Transfer", "Cash, Card"]))?;
         self.description()?;
         leaf(
             self.out,
             "shipping",
-            self.rng
-                .pick(&["Collection only", "By post", "By courier, at cost"]),
+            self.rng.pick(&["Collection only", "By post", "By courier, at cost"]),
         )?;
         for _ in 0..=self.rng.streak(73) {
             self.reference("incategory", "category", self.categories)?;
@@ -138,38 +127,20 @@ impl<W: Write> Site<'_, W> {
 
     fn edge(&mut self) -> Result<()> {
         let [from, to] = [(); 2].map(|()| self.rng.below(self.categories));
-        writeln!(
-            self.out,
-            r#"<edge from="category{from}" to="category{to}"/>"#
-        )
+        writeln!(self.out, r#"<edge from="category{from}" to="category{to}"/>"#)
     }
 
     fn person(&mut self, number: usize) -> Result<()> {
-        write!(
-            self.out,
-            r#"<person id="person{number}"><name>Member {number}</name>"#
-        )?;
-        leaf(
-            self.out,
-            "emailaddress",
-            format_args!("mailto:member{number}@example.org"),
-        )?;
+        write!(self.out, r#"<person id="person{number}"><name>Member {number}</name>"#)?;
+        leaf(self.out, "emailaddress", format_args!("mailto:member{number}@example.org"))?;
         if self.rng.chance(50) {
-            leaf(
-                self.out,
-                "phone",
-                format_args!("+0 (555) {:07}", self.rng.below(10_000_000)),
-            )?;
+            leaf(self.out, "phone", format_args!("+0 (555) {:07}", self.rng.below(10_000_000)))?;
         }
         if self.rng.chance(50) {
             self.address()?;
         }
         if self.rng.chance(50) {
-            leaf(
-                self.out,
-                "homepage",
-                format_args!("https://example.org/~member{number}"),
-            )?;
+            leaf(self.out, "homepage", format_args!("https://example.org/~member{number}"))?;
         }
         if self.rng.chance(50) {
             leaf(
@@ -198,18 +169,10 @@ impl<W: Write> Site<'_, W> {
             "street",
             format_args!("{} {} Road", self.rng.between(1, 99), word(self.rng)),
         )?;
-        leaf(
-            self.out,
-            "city",
-            format_args!("Town {}", self.rng.below(250)),
-        )?;
+        leaf(self.out, "city", format_args!("Town {}", self.rng.below(250)))?;
         leaf(self.out, "country", country(self.rng))?;
         if self.rng.chance(50) {
-            leaf(
-                self.out,
-                "province",
-                format_args!("Province {}", self.rng.below(50)),
-            )?;
+            leaf(self.out, "province", format_args!("Province {}", self.rng.below(50)))?;
         }
         leaf(self.out, "zipcode", self.rng.between(1, 40))?;
         write!(self.out, "</address>")
@@ -251,17 +214,9 @@ impl<W: Write> Site<'_, W> {
             write!(self.out, "<bidder>")?;
             self.date("date")?;
             let [hour, minute, second] = [24, 60, 60].map(|bound| self.rng.below(bound));
-            leaf(
-                self.out,
-                "time",
-                format_args!("{hour:02}:{minute:02}:{second:02}"),
-            )?;
+            leaf(self.out, "time", format_args!("{hour:02}:{minute:02}:{second:02}"))?;
             self.reference("personref", "person", self.people)?;
-            writeln!(
-                self.out,
-                "<increase>{}</increase></bidder>",
-                money(increase)
-            )?;
+            writeln!(self.out, "<increase>{}</increase></bidder>", money(increase))?;
         }
         leaf(self.out, "current", money(price))?;
         if self.rng.chance(50) {
@@ -301,11 +256,7 @@ impl<W: Write> Site<'_, W> {
 
     fn description(&mut self) -> Result<()> {
         write!(self.out, "<description>")?;
-        if self.rng.chance(30) {
-            self.list(1)
-        } else {
-            self.text()
-        }?;
+        if self.rng.chance(30) { self.list(1) } else { self.text() }?;
         writeln!(self.out, "</description>")
     }
 
@@ -313,11 +264,7 @@ impl<W: Write> Site<'_, W> {
         write!(self.out, "<parlist>")?;
         for _ in 0..self.rng.between(2, 4) {
             write!(self.out, "<listitem>")?;
-            if depth < 3 && self.rng.chance(13) {
-                self.list(depth + 1)
-            } else {
-                self.text()
-            }?;
+            if depth < 3 && self.rng.chance(13) { self.list(depth + 1) } else { self.text() }?;
             writeln!(self.out, "</listitem>")?;
         }
         write!(self.out, "</parlist>")
@@ -338,11 +285,7 @@ impl<W: Write> Site<'_, W> {
 
     /// An empty element that points at one of `count` elements named `target`.
     fn reference(&mut self, name: &str, target: &str, count: usize) -> Result<()> {
-        write!(
-            self.out,
-            r#"<{name} {target}="{target}{}"/>"#,
-            self.rng.below(count)
-        )
+        write!(self.out, r#"<{name} {target}="{target}{}"/>"#, self.rng.below(count))
     }
 
     fn date(&mut self, name: &str) -> Result<()> {
@@ -361,9 +304,5 @@ impl<W: Write> Site<'_, W> {
 }
 
 fn country(rng: &mut Rng) -> &'static str {
-    if rng.chance(75) {
-        "United States"
-    } else {
-        rng.pick(&COUNTRIES)
-    }
+    if rng.chance(75) { "United States" } else { rng.pick(&COUNTRIES) }
 }

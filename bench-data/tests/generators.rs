@@ -12,10 +12,7 @@ fn text(kind: Kind, scale: f64, seed: u64) -> String {
 #[test]
 fn the_generator_is_splitmix64() {
     let mut rng = Rng::new(0);
-    assert_eq!(
-        [rng.bits(), rng.bits()],
-        [0xe220_a839_7b1d_cdaf, 0x6e78_9e6a_a1b9_65f4]
-    );
+    assert_eq!([rng.bits(), rng.bits()], [0xe220_a839_7b1d_cdaf, 0x6e78_9e6a_a1b9_65f4]);
 }
 
 #[test]
@@ -49,15 +46,10 @@ fn a_scale_out_of_range_is_refused() {
 fn auction_references_resolve() {
     let xml = text(Kind::Xmark, 0.003, 1);
     let document = Document::parse(&xml).unwrap();
-    let ids: HashSet<_> = document
-        .descendants()
-        .filter_map(|node| node.attribute("id"))
-        .collect();
+    let ids: HashSet<_> = document.descendants().filter_map(|node| node.attribute("id")).collect();
     for name in ["person", "item", "category", "open_auction", "from", "to"] {
-        let targets: HashSet<_> = document
-            .descendants()
-            .filter_map(|node| node.attribute(name))
-            .collect();
+        let targets: HashSet<_> =
+            document.descendants().filter_map(|node| node.attribute(name)).collect();
         assert!(!targets.is_empty() && targets.is_subset(&ids), "{name}");
     }
 }
@@ -67,10 +59,7 @@ fn authors_are_skewed() {
     let xml = text(Kind::Dblp, 0.005, 1);
     let document = Document::parse(&xml).unwrap();
     let mut papers = HashMap::new();
-    for author in document
-        .descendants()
-        .filter(|node| node.has_tag_name("author"))
-    {
+    for author in document.descendants().filter(|node| node.has_tag_name("author")) {
         *papers.entry(author.text()).or_insert(0) += 1;
     }
     let mut counts: Vec<usize> = papers.into_values().collect();
@@ -82,9 +71,5 @@ fn authors_are_skewed() {
 fn parts_nest_deeply() {
     let xml = text(Kind::Recursive, 0.002, 1);
     let document = Document::parse(&xml).unwrap();
-    assert!(
-        document
-            .descendants()
-            .any(|node| node.ancestors().count() > 50)
-    );
+    assert!(document.descendants().any(|node| node.ancestors().count() > 50));
 }

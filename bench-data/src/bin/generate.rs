@@ -6,20 +6,15 @@ use std::process::ExitCode;
 use vertq_bench_data::{Kind, generate};
 
 fn arguments() -> Result<(Kind, f64, u64), String> {
-    let given: Vec<String> = std::env::args_os()
-        .skip(1)
-        .map(|word| word.to_string_lossy().into())
-        .collect();
+    let given: Vec<String> =
+        std::env::args_os().skip(1).map(|word| word.to_string_lossy().into()).collect();
     let [kind, scale, seed] = given.as_slice() else {
         return Err(format!("expected 3 arguments, not {}", given.len()));
     };
     Ok((
         kind.parse()?,
-        scale
-            .parse()
-            .map_err(|_| format!("the scale {scale:?} is not a number"))?,
-        seed.parse()
-            .map_err(|_| format!("the seed {seed:?} is not a whole number"))?,
+        scale.parse().map_err(|_| format!("the scale {scale:?} is not a number"))?,
+        seed.parse().map_err(|_| format!("the seed {seed:?} is not a whole number"))?,
     ))
 }
 
