@@ -68,6 +68,13 @@ pub struct Repairs {
     pub ampersands: u64,
 }
 
+impl std::ops::AddAssign for Repairs {
+    fn add_assign(&mut self, more: Self) {
+        self.characters += more.characters;
+        self.ampersands += more.ampersands;
+    }
+}
+
 pub struct Expander<'d> {
     entities: &'d Entities,
     recover: bool,

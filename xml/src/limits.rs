@@ -13,6 +13,10 @@ pub const EXPANSION_RATIO: u64 = 100;
 /// What one reference or tag may expand to, since it is held in memory whole.
 pub const EXPANSION_AT_ONCE: u64 = 64 << 20;
 
+/// Each distinct name keeps a copy of its namespace. Bytes past the usual length count, in all.
+pub const USUAL_NAMESPACE_BYTES: usize = 256;
+pub const LONG_NAMESPACE_BYTES: usize = 64 << 20;
+
 /// One tag, comment, instruction or DOCTYPE. Offsets in a batch are 32 bits wide.
 pub const MARKUP_BYTES: usize = 2 << 30;
 pub const DTD_BYTES: u64 = 64 << 20;

@@ -96,7 +96,7 @@ fn find_root(text: &str, mut at: usize) -> Parse<usize> {
         at = match syntax::byte_at(text, at + 1)? {
             b'?' => syntax::find(text, at, "?>")?,
             b'!' if looking_at(text, at, "<!--")? => syntax::comment(text, at)?.1,
-            b'!' if looking_at(text, at, "<!DOCTYPE")? => dtd::doctype(text, at)?.end,
+            b'!' if looking_at(text, at, "<!DOCTYPE")? => dtd::doctype(text, at, false)?.end,
             b'!' | b'/' => return syntax::expected(text, at, "a start tag"),
             _ => return Ok(at),
         };

@@ -8,8 +8,9 @@ use std::sync::Arc;
 
 use super::files::{self, Listed};
 use super::item::{ArchivedDtd, Chunk, FileInfo, Home, Item, Origin};
+use super::readers::{Counted, describe};
 use super::sniff::{self, Content};
-use super::unpack::{self, Counted, Member, Visitor};
+use super::unpack::{self, Member, Visitor};
 use super::{Flow, Stopped};
 use crate::error::{Error, Fault, help, printable};
 use crate::options::{Input, Options};
@@ -63,7 +64,9 @@ impl Plan {
 
     pub fn total_bytes(&self) -> Option<u64> {
         let size = |listing: &Listing| match listing {
-            Listing::Files { files, .. } => files.iter().map(|file| file.size).sum(),
+            Listing::Files { files, .. } => {
+                files.iter().map(|file| file.size.or(file.in_folder.then_some(0))).sum()
+            }
             Listing::Bytes { bytes, .. } => Some(bytes.len() as u64),
             Listing::Reader { .. } => None,
         };
@@ -144,8 +147,9 @@ impl Feeder<'_> {
             && (file.size.is_none() || sniff::has_extension(&member.name, &["dtd"]))
         {
             // A pipe in a folder could block for ever, and a DTD there is no surprise.
-            self.done.set(self.done.get() + file.size.unwrap_or(0));
-            return if file.size.is_none() { self.skip(&member) } else { Ok(()) };
+            let Some(size) = file.size else { return self.skip(&member) };
+            self.done.set(self.done.get() + size);
+            return self.outlet.push(Item::EndInput(self.done.get()));
         }
         let opened = match File::open(&file.path) {
             Ok(opened) => opened,
@@ -208,7 +212,7 @@ impl Feeder<'_> {
                 done: self.done.get(),
             }))?;
             if last {
-                return self.outlet.push(Item::End(error.as_ref().map(unpack::describe)));
+                return self.outlet.push(Item::End(error.as_ref().map(describe)));
             }
             starts_file = false;
         }

@@ -8,7 +8,7 @@ use crate::error::Error;
 
 pub struct Listed {
     pub path: PathBuf,
-    /// `None` for standard input, a pipe or a device.
+    /// `None` for standard input, a pipe, a device or a link to nothing.
     pub size: Option<u64>,
     /// Found in a folder, where a file need not be XML.
     pub in_folder: bool,
@@ -71,9 +71,12 @@ fn add_folder(root: PathBuf, files: &mut Vec<Listed>) -> Result<(), Error> {
     let mut waiting = vec![root];
     while let Some(path) = waiting.pop() {
         let failed = |error| cannot_open(&path, &error);
-        let metadata = fs::metadata(&path).map_err(failed)?;
-        if !metadata.is_dir() {
-            let size = metadata.is_file().then_some(metadata.len());
+        let metadata = match fs::metadata(&path) {
+            Err(_) if path.is_symlink() => None,
+            outcome => Some(outcome.map_err(failed)?),
+        };
+        if !metadata.as_ref().is_some_and(Metadata::is_dir) {
+            let size = metadata.filter(Metadata::is_file).map(|metadata| metadata.len());
             files.push(Listed { path, size, in_folder: true });
         } else if visited.insert(path.canonicalize().map_err(failed)?) {
             let first = waiting.len();

@@ -3,13 +3,15 @@
 mod feed;
 mod files;
 mod item;
+mod readers;
 mod sniff;
 mod unpack;
 
 pub use feed::{Outlet, Plan};
 pub use files::list;
 pub use item::{ArchivedDtd, Chunk, FileInfo, Home, Item};
-pub use unpack::{archived_dtds, read_dtd};
+pub use readers::read_dtd;
+pub use unpack::archived_dtds;
 
 /// The reader downstream has stopped.
 pub struct Stopped;

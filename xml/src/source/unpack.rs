@@ -2,11 +2,12 @@
 
 use std::cell::Cell;
 use std::fs::File;
-use std::io::{self, BufReader, Read, Seek, SeekFrom};
+use std::io::{self, BufReader, Read, Seek};
 use std::sync::Arc;
 
 use super::Flow;
 use super::item::{ArchivedDtd, Home, Origin};
+use super::readers::{Counted, Exact, Failing, describe, read_dtd, xz, zstd};
 use super::sniff::{self, Packing};
 use crate::limits;
 use crate::text::fill;
@@ -27,47 +28,17 @@ pub struct Member {
     pub layers: usize,
 }
 
+impl Member {
+    pub fn outermost(name: String) -> Self {
+        Self { name, size: None, home: Home::Nowhere, optional: false, origin: None, layers: 0 }
+    }
+}
+
 pub trait Visitor {
     /// A file that is not packed. `rest` is `None` if `head` is all of it.
     fn file(&mut self, member: &Member, head: &[u8], rest: Option<&mut dyn Read>) -> Flow;
     fn dtd(&mut self, dtd: ArchivedDtd) -> Flow;
     fn broken(&mut self, name: &str, cause: String) -> Flow;
-}
-
-/// Counts the bytes read, and notices the end.
-pub struct Counted<'c, R> {
-    inner: R,
-    count: &'c Cell<u64>,
-    ended: bool,
-}
-
-impl<'c, R> Counted<'c, R> {
-    pub fn new(inner: R, count: &'c Cell<u64>) -> Self {
-        Self { inner, count, ended: false }
-    }
-}
-
-impl<R: Read> Read for Counted<'_, R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.inner.read(buffer)?;
-        self.ended |= count == 0 && !buffer.is_empty();
-        self.count.set(self.count.get() + count as u64);
-        Ok(count)
-    }
-}
-
-impl<R: Seek> Seek for Counted<'_, R> {
-    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        self.inner.seek(to)
-    }
-}
-
-/// Says what went wrong in reading, in the user's terms.
-pub fn describe(error: &io::Error) -> String {
-    match error.kind() {
-        io::ErrorKind::UnexpectedEof => "the compressed data or archive is cut off".to_owned(),
-        _ => format!("cannot read on: {error}"),
-    }
 }
 
 /// Unpacks an input that can seek, as a zip archive needs to.
@@ -84,15 +55,6 @@ pub fn stream(member: &Member, reader: &mut dyn Read, visitor: &mut dyn Visitor)
     let mut head = [0; HEAD_BYTES];
     let (length, error) = fill(reader, &mut head);
     dispatch(member, &head[..length], error, reader, visitor)
-}
-
-/// Gives an error that was met early once the bytes before it are used.
-struct Failing(Option<io::Error>);
-
-impl Read for Failing {
-    fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
-        Err(self.0.take().unwrap_or_else(|| io::ErrorKind::UnexpectedEof.into()))
-    }
 }
 
 fn dispatch(
@@ -145,28 +107,6 @@ fn dispatch(
     }
 }
 
-fn xz(packed: impl io::BufRead) -> io::Result<impl Read> {
-    use liblzma::stream::{CONCATENATED, Stream};
-    let stream = Stream::new_stream_decoder(u64::MAX, CONCATENATED)?;
-    Ok(liblzma::bufread::XzDecoder::new_stream(packed, stream))
-}
-
-fn zstd(packed: impl io::BufRead) -> io::Result<impl Read> {
-    let mut decoder = zstd::Decoder::with_buffer(packed)?;
-    // Large dumps are often made with `--long=31`.
-    decoder.window_log_max(if usize::BITS > 32 { 31 } else { 30 })?;
-    Ok(decoder)
-}
-
-pub fn read_dtd(reader: &mut dyn Read) -> io::Result<Arc<[u8]>> {
-    let mut bytes = Vec::new();
-    if reader.take(limits::DTD_BYTES + 1).read_to_end(&mut bytes)? as u64 > limits::DTD_BYTES {
-        let limit = limits::DTD_BYTES >> 20;
-        return Err(io::Error::other(format!("it is past the limit of {limit} MB for a DTD")));
-    }
-    Ok(bytes.into())
-}
-
 fn is_dtd(path: &str) -> bool {
     sniff::has_extension(path, &["dtd"])
 }
@@ -208,6 +148,11 @@ fn zip(member: &Member, reader: &mut dyn ReadSeek, visitor: &mut dyn Visitor) ->
                 .broken(&member.name, format!("the zip archive is cut off or damaged: {error}"));
         }
     };
+    if archive.has_duplicate_names() {
+        // The library would show only the last of each.
+        let cause = "the zip archive has several members of one name; unpack it first";
+        return visitor.broken(&member.name, cause.to_owned());
+    }
     let mut entries: Vec<(usize, String)> = (0..archive.len())
         .map(|index| match archive.name_for_index(index) {
             Some(Ok(name)) => (index, name.into_owned()),
@@ -228,23 +173,6 @@ fn zip(member: &Member, reader: &mut dyn ReadSeek, visitor: &mut dyn Visitor) ->
         }
     }
     Ok(())
-}
-
-/// A tar entry, which would otherwise just end early where the archive is cut off.
-struct Exact<R> {
-    inner: R,
-    left: u64,
-}
-
-impl<R: Read> Read for Exact<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.inner.read(buffer)?;
-        if count == 0 && self.left > 0 && !buffer.is_empty() {
-            return Err(io::ErrorKind::UnexpectedEof.into());
-        }
-        self.left = self.left.saturating_sub(count as u64);
-        Ok(count)
-    }
 }
 
 fn tar(member: &Member, reader: &mut dyn Read, visitor: &mut dyn Visitor) -> Flow {
@@ -303,10 +231,4 @@ pub fn archived_dtds(origin: &Origin) -> Vec<ArchivedDtd> {
         Origin::Bytes { bytes, .. } => seekable(&member, io::Cursor::new(bytes), &mut found),
     };
     found.0
-}
-
-impl Member {
-    pub fn outermost(name: String) -> Self {
-        Self { name, size: None, home: Home::Nowhere, optional: false, origin: None, layers: 0 }
-    }
 }

@@ -164,7 +164,7 @@ impl File {
             self.state.info.looks_like_html = false;
             let error = self.locate(&self.carry, "", Fault::new(self.carry.len(), cause));
             if self.first_skip.is_some() {
-                parser.notes.push(format!("{}; skipped the rest", error.headline()));
+                parser.notes.push(format!("{}; skipped the rest of it", error.headline()));
             }
             // A failed checksum puts even a document that looks whole in doubt.
             if self.state.phase == Phase::Epilog {

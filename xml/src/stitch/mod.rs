@@ -79,7 +79,7 @@ impl<'r, S: Sink> Stitcher<'r, S> {
             }
             Item::Dtd(dtd) => parser.catalog.add(dtd)?,
             Item::Broken(error) if parser.options.recover => {
-                parser.notes.push(format!("{}; skipped", error.headline()));
+                parser.notes.push(format!("{}; skipped the rest of it", error.headline()));
             }
             Item::Broken(error) | Item::Fatal(error) => return Err(error.into()),
             Item::Note(note) => parser.notes.push(note),

@@ -6,6 +6,7 @@ use hashbrown::HashMap;
 
 use crate::error::brief;
 use crate::events::{Name, NameId};
+use crate::limits;
 use crate::qnames::{self, QName, QNames};
 
 const XML_URI: &str = "http://www.w3.org/XML/1998/namespace";
@@ -65,6 +66,7 @@ pub struct Namespaces<'q> {
     attribute_seen: Vec<u64>,
     prefix_seen: Vec<u64>,
     tag: u64,
+    long_bytes: usize,
 }
 
 impl<'q> Namespaces<'q> {
@@ -83,6 +85,7 @@ impl<'q> Namespaces<'q> {
             attribute_seen: Vec::new(),
             prefix_seen: Vec::new(),
             tag: 0,
+            long_bytes: 0,
         };
         this.uris.number("");
         let [_none, _never_bound, xml] = ["", ":", "xml"].map(|prefix| this.prefix(prefix));
@@ -171,6 +174,15 @@ impl<'q> Namespaces<'q> {
         if uri == NONE && !prefix_text.is_empty() {
             let prefix = brief(prefix_text);
             return Err(format!("the prefix '{prefix}' is not declared with xmlns:{prefix}"));
+        }
+        let excess =
+            self.uris.list[uri as usize].len().saturating_sub(limits::USUAL_NAMESPACE_BYTES);
+        if excess > 0 && !self.ids.contains_key(&(name, uri)) {
+            self.long_bytes += excess;
+            if self.long_bytes > limits::LONG_NAMESPACE_BYTES {
+                let limit = limits::LONG_NAMESPACE_BYTES >> 20;
+                return Err(format!("names in very long namespaces pass the limit of {limit} MB"));
+            }
         }
         let id = *self.ids.entry((name, uri)).or_insert_with(|| {
             let namespace = (*self.uris.list[uri as usize]).into();

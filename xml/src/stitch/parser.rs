@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::tree::Tree;
 use crate::dtd::{Catalog, Dtd};
 use crate::entities::{Budget, Repairs};
-use crate::error::{Error, Fault, Halt};
+use crate::error::{Error, Fault, Halt, help};
 use crate::events::Sink;
 use crate::options::Options;
 use crate::qnames::QNames;
@@ -65,6 +65,8 @@ pub struct FileState {
     pub offset: u64,
     pub expanded: u64,
     pub repairs: Repairs,
+    /// Those in the open root, which count only if it closes.
+    root_repairs: Repairs,
     in_cdata: bool,
 }
 
@@ -78,6 +80,7 @@ impl FileState {
             offset: 0,
             expanded: 0,
             repairs: Repairs::default(),
+            root_repairs: Repairs::default(),
             in_cdata: false,
         }
     }
@@ -161,12 +164,12 @@ impl<'r, S: Sink> Parser<'r, S> {
         };
         let closed = self.tree.resolve(tokens).inspect_err(|fault| *at = fault.at)?;
         file.expanded += tokens.expanded;
-        file.repairs.characters += tokens.repairs.characters;
-        file.repairs.ampersands += tokens.repairs.ampersands;
+        file.root_repairs += tokens.repairs;
         if !tokens.is_empty() {
             self.sink.batch(tokens.batch(self.tree.names())).map_err(Failure::Sink)?;
         }
         if closed {
+            file.repairs += std::mem::take(&mut file.root_repairs);
             (file.phase, file.in_cdata) = (Phase::Epilog, false);
             let close = tokens.places.last().map_or(*at, |&place| place as usize);
             return syntax::find(text, close, ">").map_or_else(halted, |end| Ok(Some(end + 1)));
@@ -193,7 +196,9 @@ impl<'r, S: Sink> Parser<'r, S> {
         let cause = match (file.phase, inside, self.tree.innermost()) {
             (Phase::Skipping, ..) | (Phase::Epilog, None, _) => return None,
             (_, Some((_, what)), _) => {
-                return Some(Fault::new(at, format!("the file ends inside {what}")));
+                let fault = Fault::new(at, format!("the file ends inside {what}"));
+                let skippable = rest.starts_with("<!D") && !self.options.no_dtd;
+                return Some(if skippable { fault.help(help::NO_DTD) } else { fault });
             }
             _ if file.in_cdata => "the file ends inside a CDATA section".to_owned(),
             (_, _, Some(name)) => format!("the file ends before </{name}>; it may be cut off"),
@@ -207,7 +212,7 @@ impl<'r, S: Sink> Parser<'r, S> {
     pub fn drop_document(&mut self, file: &mut FileState) -> Result<(), S::Error> {
         self.tree.reset();
         self.misc.reset(0, false);
-        (file.prolog, file.in_cdata) = Default::default();
+        (file.prolog, file.in_cdata, file.root_repairs) = Default::default();
         match file.phase {
             Phase::Content => self.sink.abandon_document(),
             Phase::Epilog => self.sink.end_document(),

@@ -148,7 +148,7 @@ impl<S: Sink> Parser<'_, S> {
         if file.prolog.has_doctype {
             return Err(Fault::new(at, "a document can have only one DOCTYPE").into());
         }
-        let doctype = match dtd::doctype(text, at) {
+        let doctype = match dtd::doctype(text, at, self.options.no_dtd) {
             Ok(doctype) => doctype,
             Err(halt) => return halted(halt),
         };

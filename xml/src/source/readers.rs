@@ -1,0 +1,91 @@
+//! Small readers that unpacking is built from.
+
+use std::cell::Cell;
+use std::io::{self, Read, Seek, SeekFrom};
+use std::sync::Arc;
+
+use crate::limits;
+
+/// Counts the bytes read, and notices the end.
+pub struct Counted<'c, R> {
+    inner: R,
+    count: &'c Cell<u64>,
+    pub ended: bool,
+}
+
+impl<'c, R> Counted<'c, R> {
+    pub fn new(inner: R, count: &'c Cell<u64>) -> Self {
+        Self { inner, count, ended: false }
+    }
+}
+
+impl<R: Read> Read for Counted<'_, R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.inner.read(buffer)?;
+        self.ended |= count == 0 && !buffer.is_empty();
+        self.count.set(self.count.get() + count as u64);
+        Ok(count)
+    }
+}
+
+impl<R: Seek> Seek for Counted<'_, R> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.inner.seek(to)
+    }
+}
+
+/// Says what went wrong in reading, in the user's terms.
+pub fn describe(error: &io::Error) -> String {
+    match error.kind() {
+        io::ErrorKind::UnexpectedEof => "the compressed data or archive is cut off".to_owned(),
+        _ => format!("cannot read on: {error}"),
+    }
+}
+
+/// Gives an error that was met early once the bytes before it are used.
+pub struct Failing(pub Option<io::Error>);
+
+impl Read for Failing {
+    fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
+        Err(self.0.take().unwrap_or_else(|| io::ErrorKind::UnexpectedEof.into()))
+    }
+}
+
+/// A tar entry, which would otherwise just end early where the archive is cut off.
+pub struct Exact<R> {
+    pub inner: R,
+    pub left: u64,
+}
+
+impl<R: Read> Read for Exact<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.inner.read(buffer)?;
+        if count == 0 && self.left > 0 && !buffer.is_empty() {
+            return Err(io::ErrorKind::UnexpectedEof.into());
+        }
+        self.left = self.left.saturating_sub(count as u64);
+        Ok(count)
+    }
+}
+
+pub fn xz(packed: impl io::BufRead) -> io::Result<impl Read> {
+    use liblzma::stream::{CONCATENATED, Stream};
+    let stream = Stream::new_stream_decoder(u64::MAX, CONCATENATED)?;
+    Ok(liblzma::bufread::XzDecoder::new_stream(packed, stream))
+}
+
+pub fn zstd(packed: impl io::BufRead) -> io::Result<impl Read> {
+    let mut decoder = zstd::Decoder::with_buffer(packed)?;
+    // Large dumps are often made with `--long=31`.
+    decoder.window_log_max(if usize::BITS > 32 { 31 } else { 30 })?;
+    Ok(decoder)
+}
+
+pub fn read_dtd(reader: &mut dyn Read) -> io::Result<Arc<[u8]>> {
+    let mut bytes = Vec::new();
+    if reader.take(limits::DTD_BYTES + 1).read_to_end(&mut bytes)? as u64 > limits::DTD_BYTES {
+        let limit = limits::DTD_BYTES >> 20;
+        return Err(io::Error::other(format!("it is past the limit of {limit} MB for a DTD")));
+    }
+    Ok(bytes.into())
+}
