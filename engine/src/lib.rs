@@ -1,0 +1,50 @@
+//! Query big XML as quickly as Parquet, with no mapping file, and get typed Arrow batches.
+//!
+//! ```
+//! # fn main() -> vertq::Result<()> {
+//! let xml = "<shop>
+//!     <book><title>Nets</title><price>45.50</price></book>
+//!     <book><title>Trees</title><price>30</price></book>
+//! </shop>";
+//! let db = vertq::Database::from_bytes("shop.xml", xml)?; // or Database::open("dblp.xml.gz")?
+//! let answer = db.query("//book[price > 40] { title, price }")?;
+//! assert_eq!(answer.rows(), 1);
+//! assert_eq!(answer.schema().field(1).data_type(), &vertq::arrow::schema::DataType::Decimal128(38, 2));
+//! # Ok(())
+//! # }
+//! ```
+//!
+//! A [`Database`] holds the documents, a [`Query`] runs on it, and an [`Answer`] or an
+//! [`AnswerStream`] holds the rows. A [`Writer`] saves them as Parquet, CSV or another [`Format`].
+//!
+//! Cancellation, and damage found in a store, unwind to the call that started the work and come
+//! back as an [`Error`]. A program built with `panic = "abort"` ends there instead.
+
+#![warn(missing_docs)]
+
+mod answer;
+mod database;
+mod error;
+mod exec;
+mod load;
+mod markup;
+mod names;
+mod options;
+mod output;
+mod plan;
+mod prepared;
+mod query;
+
+pub use answer::{Answer, AnswerStream};
+pub use database::Database;
+pub use error::{Error, ErrorKind, Result};
+pub use load::Source;
+pub use options::{Cancel, LoadOptions, QueryOptions};
+pub use output::{Format, Writer};
+pub use plan::rules::Rule;
+pub use prepared::Query;
+
+/// The Arrow crates that answers are made of, in the version that vertq uses.
+pub mod arrow {
+    pub use {arrow_array as array, arrow_buffer as buffer, arrow_schema as schema};
+}

@@ -1,0 +1,112 @@
+//! Results, whole or as a stream.
+
+use std::fmt;
+
+use arrow_array::{RecordBatch, RecordBatchReader};
+use arrow_schema::{ArrowError, SchemaRef};
+
+use crate::exec::Execution;
+use crate::output::{flat_schema, flatten};
+use crate::{Query, Result};
+
+/// The whole result of a query, in Arrow batches.
+///
+/// Text columns are views of the database's own text, which they keep alive.
+#[derive(Clone, Debug)]
+pub struct Answer {
+    schema: SchemaRef,
+    batches: Vec<RecordBatch>,
+    notes: Vec<String>,
+}
+
+impl Answer {
+    /// The names and types of the columns, which do not depend on the rows that were found.
+    pub fn schema(&self) -> &SchemaRef {
+        &self.schema
+    }
+
+    /// The rows. There may be no batch if there are none.
+    pub fn batches(&self) -> &[RecordBatch] {
+        &self.batches
+    }
+
+    /// The number of rows in all batches.
+    pub fn rows(&self) -> usize {
+        self.batches.iter().map(RecordBatch::num_rows).sum()
+    }
+
+    /// What the user should know: rows dropped, values that are not numbers, misspelt names.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+}
+
+/// The result of a query, extracted a few batches at a time. It is a [`RecordBatchReader`].
+pub struct AnswerStream {
+    execution: Execution,
+    query: Query,
+    schema: SchemaRef,
+    flat: bool,
+    failed: bool,
+}
+
+impl AnswerStream {
+    pub(crate) fn new(execution: Execution, query: Query, flat: bool) -> Self {
+        let schema =
+            if flat { flat_schema(execution.schema()) } else { execution.schema().clone() };
+        Self { execution, query, schema, flat, failed: false }
+    }
+
+    /// The names and types of the columns.
+    pub fn schema(&self) -> SchemaRef {
+        self.schema.clone()
+    }
+
+    /// The next batch, or `None` after the last.
+    pub fn next_batch(&mut self) -> Result<Option<RecordBatch>> {
+        let batch = self.query.attempt(|| self.execution.next_batch())?;
+        Ok(batch.map(|batch| self.shaped(batch)))
+    }
+
+    /// The notes so far; see [`Answer::notes`]. They are complete after the last batch.
+    pub fn notes(&self) -> Vec<String> {
+        self.execution.notes()
+    }
+
+    pub(crate) fn execution(&mut self) -> &mut Execution {
+        &mut self.execution
+    }
+
+    pub(crate) fn rest(&mut self) -> Result<Answer> {
+        let batches = self.query.attempt(|| self.execution.all_batches())?;
+        let batches = batches.into_iter().map(|batch| self.shaped(batch)).collect();
+        Ok(Answer { schema: self.schema(), batches, notes: self.notes() })
+    }
+
+    fn shaped(&self, batch: RecordBatch) -> RecordBatch {
+        if self.flat { flatten(&batch) } else { batch }
+    }
+}
+
+impl Iterator for AnswerStream {
+    type Item = Result<RecordBatch, ArrowError>;
+
+    /// An error is an [`ArrowError::ExternalError`] that holds a [`crate::Error`], and ends the stream.
+    fn next(&mut self) -> Option<Self::Item> {
+        let next = if self.failed { None } else { self.next_batch().transpose() }?;
+        self.failed = next.is_err();
+        Some(next.map_err(|error| ArrowError::ExternalError(error.into())))
+    }
+}
+
+impl RecordBatchReader for AnswerStream {
+    fn schema(&self) -> SchemaRef {
+        self.schema.clone()
+    }
+}
+
+impl fmt::Debug for AnswerStream {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("AnswerStream").field("schema", &self.schema).finish_non_exhaustive()
+    }
+}

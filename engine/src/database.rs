@@ -1,0 +1,144 @@
+//! Loaded data, and running queries on it.
+
+use std::fmt;
+use std::sync::Arc;
+
+use vertq_semantic::model::{Declared, Model};
+use vertq_semantic::{Collection, Segment};
+
+use crate::error::{counted, guarded};
+use crate::exec::parallel::Workers;
+use crate::exec::{Context, Corpus, Execution};
+use crate::{Answer, AnswerStream, LoadOptions, Query, QueryOptions, Result, Source, load};
+
+/// XML documents, loaded into inverted lists and tables.
+///
+/// A database never changes. It is `Send + Sync`, and a clone shares the data.
+#[derive(Clone)]
+pub struct Database {
+    pub(crate) corpus: Arc<Corpus>,
+    notes: Arc<[String]>,
+}
+
+impl Database {
+    /// Opens an XML file (compressed or not), an archive, a folder or a glob.
+    pub fn open(source: impl Into<Source>) -> Result<Self> {
+        Self::open_with([source], &LoadOptions::new())
+    }
+
+    /// Opens several sources as one database, in the order given.
+    pub fn open_with(
+        sources: impl IntoIterator<Item = impl Into<Source>>,
+        options: &LoadOptions,
+    ) -> Result<Self> {
+        let sources = sources.into_iter().map(Into::into).collect();
+        guarded(|| {
+            let (segments, notes) = load::into_memory(sources, options)?;
+            Self::from_segments(segments, Declared::default(), notes)
+        })
+    }
+
+    /// Loads XML that is in memory. `name` is what errors and `source()` call it.
+    pub fn from_bytes(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Result<Self> {
+        Self::open(Source::bytes(name, bytes))
+    }
+
+    /// Copies a document that roxmltree has parsed.
+    pub fn from_roxmltree(name: &str, document: &roxmltree::Document<'_>) -> Result<Self> {
+        Self::from_segments(vec![load::from_tree(name, document)?], Declared::default(), Vec::new())
+    }
+
+    pub(crate) fn from_segments(
+        segments: Vec<Segment>,
+        declared: Declared,
+        notes: Vec<String>,
+    ) -> Result<Self> {
+        let data = Collection::new(segments);
+        let model = Model::new(&data, declared);
+        Ok(Self { corpus: Arc::new(Corpus::new(data, model)), notes: notes.into() })
+    }
+
+    /// What the user should know about the load, such as files that were skipped or repaired.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// The number of elements and attributes.
+    pub fn labelled_nodes(&self) -> u64 {
+        self.corpus.data.labelled_nodes()
+    }
+
+    /// The number of distinct names of elements and attributes.
+    pub fn inverted_lists(&self) -> u64 {
+        self.corpus.data.inverted_lists()
+    }
+
+    /// Parses and runs a query with the default options.
+    pub fn query(&self, text: &str) -> Result<Answer> {
+        self.run(&Query::parse(text)?, &QueryOptions::new())
+    }
+
+    /// Runs a query, and returns all of its result.
+    pub fn run(&self, query: &Query, options: &QueryOptions) -> Result<Answer> {
+        self.start(query, options, false)?.rest()
+    }
+
+    /// Runs a query whose result is read batch by batch, and so may be larger than memory.
+    pub fn stream(&self, query: &Query, options: &QueryOptions) -> Result<AnswerStream> {
+        let mut stream = self.start(query, options, false)?;
+        query.attempt(|| stream.execution().check_pins())?;
+        Ok(stream)
+    }
+
+    /// Runs several queries at once, and passes each one's stream to `consume`, with its index.
+    ///
+    /// The results come in the order of the queries. One that fails does not stop the others.
+    pub fn run_batch<'q, T: Send>(
+        &self,
+        queries: impl IntoIterator<Item = &'q Query>,
+        options: &QueryOptions,
+        consume: impl Fn(usize, AnswerStream) -> Result<T> + Sync,
+    ) -> Vec<Result<T>> {
+        let (queries, workers): (Vec<_>, _) =
+            (queries.into_iter().collect(), Workers::new(options.threads));
+        let options = options.clone().threads((workers.threads() / queries.len().max(1)).max(1));
+        workers.map(queries.len(), |index| consume(index, self.stream(queries[index], &options)?))
+    }
+
+    /// Runs a query and describes how, for a person: each twig before and after each rewrite, and
+    /// the rows and time of each step. The wording may change between releases.
+    pub fn explain(&self, query: &Query, options: &QueryOptions) -> Result<String> {
+        let mut stream = self.start(query, options, true)?;
+        let answer = stream.rest()?;
+        let notes: String = answer.notes().iter().map(|note| format!("note: {note}\n")).collect();
+        Ok(format!(
+            "{}\nAnswer: {}\n{notes}",
+            stream.execution().trace(),
+            counted(answer.rows(), "row")
+        ))
+    }
+
+    fn start(&self, query: &Query, options: &QueryOptions, traced: bool) -> Result<AnswerStream> {
+        let mut settings = options.settings.clone();
+        for (name, value) in query.defaults.iter() {
+            settings.parameters.entry(name.clone()).or_insert_with(|| value.clone());
+        }
+        let (workers, cancel) = (Workers::new(options.threads), options.cancel.clone());
+        let context = Context {
+            corpus: self.corpus.clone(),
+            text: query.text.clone(),
+            settings,
+            workers,
+            cancel,
+        };
+        let execution = query.attempt(|| Execution::start(context, &query.syntax, traced))?;
+        Ok(AnswerStream::new(execution, query.clone(), options.flat))
+    }
+}
+
+impl fmt::Debug for Database {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let documents = self.corpus.data.documents().len();
+        f.debug_struct("Database").field("documents", &documents).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,154 @@
+//! Cells to Arrow arrays. Stored text is not copied: a result is a view of it.
+
+use std::sync::Arc;
+
+use arrow_array::builder::make_view;
+use arrow_array::types::{
+    Date32Type, Decimal128Type, Float64Type, Int64Type, Time64MicrosecondType,
+    Time64NanosecondType, TimestampMicrosecondType, TimestampNanosecondType,
+};
+use arrow_array::{
+    ArrayRef, ArrowPrimitiveType, BooleanArray, ListArray, PrimitiveArray, StringViewArray,
+};
+use arrow_buffer::{BooleanBuffer, Buffer, NullBuffer, OffsetBuffer};
+use arrow_schema::{DataType, FieldRef};
+use vertq_semantic::value::{MAX_DIGITS, TimeUnit, ValueType};
+
+use super::Executor;
+use super::eval::{Cells, Data, Runs};
+use crate::{Error, ErrorKind, Result};
+
+/// A view's offset and length each have 31 bits, so a heap is shared in overlapping windows.
+const WINDOW: usize = 1 << 30;
+const LONGEST: usize = i32::MAX as usize;
+const INLINE: usize = 12;
+
+pub fn data_type(value_type: ValueType) -> DataType {
+    let arrow_unit = |unit| match unit {
+        TimeUnit::Microsecond => arrow_schema::TimeUnit::Microsecond,
+        TimeUnit::Nanosecond => arrow_schema::TimeUnit::Nanosecond,
+    };
+    match value_type {
+        ValueType::Text => DataType::Utf8View,
+        ValueType::Integer => DataType::Int64,
+        ValueType::Decimal { scale } => DataType::Decimal128(MAX_DIGITS, scale as i8),
+        ValueType::Float => DataType::Float64,
+        ValueType::Boolean => DataType::Boolean,
+        ValueType::Date => DataType::Date32,
+        ValueType::Time(unit) => DataType::Time64(arrow_unit(unit)),
+        ValueType::Timestamp { unit, zoned } => {
+            DataType::Timestamp(arrow_unit(unit), zoned.then(|| "UTC".into()))
+        }
+    }
+}
+
+pub fn too_large(cause: impl std::fmt::Display) -> Error {
+    Error::new(ErrorKind::Limit, format!("a value is too large for Arrow: {cause}"))
+}
+
+pub fn list_of(item: &FieldRef, runs: &Runs, values: ArrayRef) -> Result<ArrayRef> {
+    i32::try_from(values.len())
+        .map_err(|_| too_large("the lists of one batch have over 2^31 - 1 items"))?;
+    let offsets = (0..=runs.rows()).map(|row| runs.start(row) as i32).collect();
+    Ok(Arc::new(ListArray::new(item.clone(), OffsetBuffer::new(offsets), values, None)))
+}
+
+impl Executor<'_> {
+    pub(super) fn array(self, cells: Cells<'_>) -> Result<ArrayRef> {
+        fn primitive<T: ArrowPrimitiveType>(
+            values: Vec<T::Native>,
+            nulls: Option<NullBuffer>,
+            of: ValueType,
+        ) -> ArrayRef {
+            Arc::new(PrimitiveArray::<T>::new(values.into(), nulls).with_data_type(data_type(of)))
+        }
+        let (nulls, of) = (cells.valid.map(NullBuffer::from), cells.value_type);
+        Ok(match (cells.data, of) {
+            (Data::Text(texts), _) => Arc::new(self.views(&texts, nulls)?),
+            (Data::Float(values), _) => primitive::<Float64Type>(values, nulls, of),
+            (Data::Wide(units), _) => primitive::<Decimal128Type>(units, nulls, of),
+            (Data::Narrow(values), of) => match of {
+                ValueType::Decimal { .. } => primitive::<Decimal128Type>(
+                    values.into_iter().map(i128::from).collect(),
+                    nulls,
+                    of,
+                ),
+                ValueType::Boolean => Arc::new(BooleanArray::new(
+                    BooleanBuffer::collect_bool(values.len(), |at| values[at] != 0),
+                    nulls,
+                )),
+                ValueType::Date => primitive::<Date32Type>(
+                    values.into_iter().map(|days| days as i32).collect(),
+                    nulls,
+                    of,
+                ),
+                ValueType::Time(TimeUnit::Microsecond) => {
+                    primitive::<Time64MicrosecondType>(values, nulls, of)
+                }
+                ValueType::Time(TimeUnit::Nanosecond) => {
+                    primitive::<Time64NanosecondType>(values, nulls, of)
+                }
+                ValueType::Timestamp { unit: TimeUnit::Microsecond, .. } => {
+                    primitive::<TimestampMicrosecondType>(values, nulls, of)
+                }
+                ValueType::Timestamp { .. } => {
+                    primitive::<TimestampNanosecondType>(values, nulls, of)
+                }
+                _ => primitive::<Int64Type>(values, nulls, of),
+            },
+        })
+    }
+
+    fn views(self, texts: &[&str], nulls: Option<NullBuffer>) -> Result<StringViewArray> {
+        let mut buffers: Vec<Buffer> = Vec::new();
+        let (mut copied, mut copied_views) = (Vec::new(), Vec::new());
+        let mut views = Vec::with_capacity(texts.len());
+        let offset_in = |buffer: &Buffer, text: &str| {
+            let offset = (text.as_ptr() as usize).wrapping_sub(buffer.as_ptr() as usize);
+            (offset < buffer.len() && text.len() <= buffer.len() - offset).then_some(offset)
+        };
+        for text in texts {
+            if text.len() <= INLINE {
+                views.push(make_view(text.as_bytes(), 0, 0));
+                continue;
+            } else if text.len() > LONGEST {
+                return Err(too_large(format!(
+                    "a text of {} bytes is past 2 GiB; take a substring",
+                    text.len()
+                )));
+            }
+            let mut known = buffers.iter().enumerate().rev();
+            let place = known
+                .find_map(|(index, buffer)| Some((index, offset_in(buffer, text)?)))
+                .or_else(|| {
+                    let (heap, offset) = self
+                        .data
+                        .heaps()
+                        .find_map(|heap| Some((heap.buffer(), offset_in(heap.buffer(), text)?)))?;
+                    let start = if text.len() < WINDOW { offset / WINDOW * WINDOW } else { offset };
+                    buffers.push(heap.slice_with_length(start, (heap.len() - start).min(LONGEST)));
+                    Some((buffers.len() - 1, offset - start))
+                });
+            if place.is_none() {
+                copied_views.push(views.len());
+            }
+            views.push(place.map_or(0, |(index, offset)| {
+                make_view(text.as_bytes(), index as u32, offset as u32)
+            }));
+        }
+        for index in copied_views {
+            let text = texts[index].as_bytes();
+            if copied.len() + text.len() > LONGEST {
+                buffers.push(Buffer::from_vec(std::mem::take(&mut copied)));
+            }
+            views[index] = make_view(text, buffers.len() as u32, copied.len() as u32);
+            copied.extend_from_slice(text);
+        }
+        if !copied.is_empty() {
+            buffers.push(Buffer::from_vec(copied));
+        }
+        // SAFETY: each view was made from a `&str`, and is inline or names the buffer and offset
+        // at which that text lies. `nulls` has one entry for each text.
+        Ok(unsafe { StringViewArray::new_unchecked(views.into(), buffers.into(), nulls) })
+    }
+}

@@ -1,0 +1,42 @@
+//! Any expression, for a whole frame of rows at once. Each operator is one loop over vectors.
+
+mod arena;
+mod axes;
+mod booleans;
+mod cells;
+mod children;
+mod compare;
+mod frame;
+mod identify;
+mod lists;
+mod nodes;
+mod numbers;
+mod reading;
+mod shared;
+mod stretches;
+mod texts;
+mod vector;
+
+pub use arena::Arena;
+pub use cells::{Cells, Data, NO_ROW};
+pub use frame::Frame;
+pub use identify::IdIndex;
+pub use lists::{Lists, Runs};
+
+/// Rows are evaluated this many at a time, so that the vectors stay in the cache.
+pub const MORSEL: usize = 2048;
+
+/// The indices of the flags that are set.
+pub fn set_indices(flags: &[bool]) -> Vec<u32> {
+    let (mut indices, mut count) = (vec![0; flags.len()], 0);
+    for (index, &flag) in flags.iter().enumerate() {
+        indices[count] = index as u32;
+        count += usize::from(flag);
+    }
+    indices.truncate(count);
+    indices
+}
+
+pub fn taken<T: Copy>(values: &[T], indices: &[u32]) -> Vec<T> {
+    indices.iter().map(|&index| values[index as usize]).collect()
+}

@@ -1,0 +1,140 @@
+//! Answers the binder's questions about the data, by running the stripped paths.
+
+use vertq_semantic::table::ColumnId;
+use vertq_semantic::value::{Profile, trim};
+use vertq_semantic::{Node, NodeKind};
+
+use super::eval::{Arena, Frame, MORSEL};
+use super::{Context, Executor, Scratch};
+use crate::Result;
+use crate::plan::bind::Survey;
+use crate::plan::expr::{Columns, Expr};
+
+impl Context {
+    fn surveying<T>(&self, work: impl FnOnce(Executor<'_>) -> T) -> T {
+        work(Executor::new(self, &Scratch::default(), &Arena::default()))
+    }
+}
+
+impl Survey for Context {
+    fn columns(&self, path: &Expr) -> Result<Vec<ColumnId>> {
+        self.surveying(|executor| {
+            let nodes = executor.select(path)?;
+            let mut firsts: Vec<_> =
+                nodes.labelled().iter().map(|(id, rows)| Node::new(*id, rows.get(0))).collect();
+            firsts.sort_by_key(|&node| executor.data.position(node));
+            Ok(firsts.into_iter().map(Node::column).collect())
+        })
+    }
+
+    fn has_text(&self, path: &Expr) -> Result<bool> {
+        self.surveying(|executor| {
+            let (data, nodes, mut children) = (executor.data, executor.select(path)?, Vec::new());
+            let is_text = |&node: &Node| {
+                data.kind(node) == NodeKind::Text && !trim(data.string_value(node)).is_empty()
+            };
+            let mut has_text = |node: Node| {
+                children.clear();
+                data.children(node, &mut children);
+                data.kind(node) == NodeKind::Attribute || children.iter().any(is_text)
+            };
+            let mut flagged = nodes.labelled().iter().filter(|part| data.column(part.0).has_text);
+            Ok(nodes.labelled().len() < nodes.parts().len()
+                || flagged.any(|(id, rows)| {
+                    nodes.has_whole(data, *id)
+                        || rows.iter().any(|row| has_text(Node::new(*id, row)))
+                }))
+        })
+    }
+
+    fn profile(&self, path: &Expr, until_text: bool) -> Result<Profile> {
+        self.surveying(|executor| {
+            let (data, mut profile) = (executor.data, Profile::default());
+            let known =
+                |id: ColumnId| data.column(id).derived.profile.get().filter(|_| !executor.strict);
+            let is_all_text =
+                |&id: &ColumnId| known(id).is_some_and(|known| known.kinds() & !Profile::TEXT == 0);
+            if until_text
+                && path.places().is_some_and(|p| !p.unlabelled && p.columns.iter().all(is_all_text))
+            {
+                return Ok(profile);
+            }
+            let nodes = executor.select(path)?;
+            for (id, rows) in nodes.parts() {
+                let has_table = Node::new(*id, 0).is_labelled() && !executor.strict;
+                let value = |row| {
+                    if has_table {
+                        data.column(*id).value_for_typing(row)
+                    } else {
+                        executor.value(Node::new(*id, row))
+                    }
+                };
+                let mut rows = rows.iter();
+                if until_text && rows.clone().next().is_some_and(|first| is_text(value(first))) {
+                    return Ok(Profile::default());
+                } else if has_table && nodes.has_whole(data, *id) {
+                    profile.merge(data.column(*id).profile());
+                } else if has_table
+                    && until_text
+                    && data.column(*id).profile().flags == Profile::INTEGER
+                {
+                    profile.flags |= Profile::INTEGER;
+                } else {
+                    rows.any(|row| {
+                        profile.add(value(row));
+                        until_text && profile.has(Profile::TEXT)
+                    });
+                }
+            }
+            Ok(profile)
+        })
+    }
+
+    fn non_numbers(&self, path: &Expr) -> Result<Option<(usize, String)>> {
+        self.surveying(|executor| {
+            let nodes = executor.not_numbers(&executor.select(path)?);
+            let nodes = nodes.narrowed(|id, rows| match Node::new(id, 0).is_labelled() {
+                true if !executor.data.column(id).profile().has(Profile::EMPTY) => rows.clone(),
+                _ => rows.filter(|row| !trim(executor.value(Node::new(id, row))).is_empty()),
+            });
+            let firsts = nodes.parts().iter().flat_map(|(id, rows)| {
+                let candidates = if Node::new(*id, 0).is_labelled() { 1 } else { rows.len() };
+                rows.iter().take(candidates).map(|row| Node::new(*id, row))
+            });
+            let first = firsts.min_by_key(|&node| executor.data.position(node));
+            Ok(first.map(|node| (nodes.len(), crate::error::excerpt(executor.value(node)))))
+        })
+    }
+
+    fn repeats(&self, path: &Expr, relative: &Expr) -> Result<bool> {
+        self.surveying(|executor| {
+            let nodes = executor.select(path)?;
+            // A list usually shows in the first few rows, so the morsels start small.
+            let mut morsel = 32;
+            let mut rows = nodes
+                .parts()
+                .iter()
+                .flat_map(|(id, rows)| rows.iter().map(|row| Node::new(*id, row)));
+            loop {
+                executor.check_cancelled();
+                let frame = Frame::of(rows.by_ref().take(morsel).collect::<Vec<_>>());
+                if frame.len == 0
+                    || executor.counts(relative, &frame)?.iter().any(|&count| count > 1)
+                {
+                    return Ok(frame.len > 0);
+                }
+                morsel = (morsel * 8).min(MORSEL.max(nodes.len() / 16));
+            }
+        })
+    }
+
+    fn identified(&self) -> Columns {
+        self.surveying(|executor| executor.identified_columns().into())
+    }
+}
+
+fn is_text(value: &str) -> bool {
+    let mut profile = Profile::default();
+    profile.add(value);
+    profile.has(Profile::TEXT)
+}

@@ -1,0 +1,12 @@
+//! From checked XML events to segments.
+
+mod copy;
+mod loader;
+mod memory;
+mod source;
+mod tree;
+
+pub use loader::{Destination, Loader};
+pub use memory::into_memory;
+pub use source::Source;
+pub use tree::from_tree;

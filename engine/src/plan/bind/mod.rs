@@ -1,0 +1,131 @@
+//! Binding: resolves a query's names against the data, and gives each result column its type.
+
+mod block;
+mod call;
+mod expression;
+mod grouping;
+mod path;
+mod reach;
+mod rows;
+mod star;
+mod types;
+
+use vertq_semantic::Collection;
+use vertq_semantic::model::Model;
+use vertq_semantic::table::ColumnId;
+use vertq_semantic::value::Profile;
+
+pub use call::compile_pattern;
+pub use star::is_nil;
+
+use super::Settings;
+use super::expr::{Columns, Expr, Span};
+use super::rules::Knowledge;
+use super::tree::{Binding, Plan};
+use crate::Result;
+use crate::query::syntax;
+
+/// Exact facts about all the nodes that a path reaches. Types and shapes rest on these, and never
+/// on the path summary alone, whose precision depends on how the data is split into segments.
+///
+/// Each `path` starts from the documents.
+pub trait Survey {
+    /// The columns that hold any of the nodes, in the order of their first.
+    fn columns(&self, path: &Expr) -> Result<Vec<ColumnId>>;
+    /// Whether any of the nodes has text of its own that is not blank.
+    fn has_text(&self, path: &Expr) -> Result<bool>;
+    /// With `until_text`, the survey may stop once the type is known to be text.
+    fn profile(&self, path: &Expr, until_text: bool) -> Result<Profile>;
+    /// How many values are neither numbers nor empty, and the first.
+    fn non_numbers(&self, path: &Expr) -> Result<Option<(usize, String)>>;
+    /// Whether `relative` gives two nodes for any one node of `path`.
+    fn repeats(&self, path: &Expr, relative: &Expr) -> Result<bool>;
+    /// The columns of the elements that `id()` can find.
+    fn identified(&self) -> Columns;
+}
+
+/// The plan of `query`, whose text is `text`, and notes for the user.
+pub fn bind(
+    query: &syntax::Query,
+    text: &str,
+    Knowledge { data, model }: Knowledge<'_>,
+    settings: &Settings,
+    survey: &dyn Survey,
+) -> Result<(Plan, Vec<String>)> {
+    let mut binder = Binder {
+        text,
+        data,
+        model,
+        settings,
+        survey,
+        notes: Vec::new(),
+        checked_for_numbers: Vec::new(),
+        variables: Vec::new(),
+        named_steps: Vec::new(),
+        group: None,
+    };
+    let plan = binder.query(query)?;
+    Ok((plan, binder.notes))
+}
+
+struct Binder<'a> {
+    text: &'a str,
+    data: &'a Collection,
+    model: &'a Model,
+    settings: &'a Settings,
+    survey: &'a dyn Survey,
+    notes: Vec<String>,
+    checked_for_numbers: Vec<(&'a str, Columns)>,
+    variables: Vec<Variable>,
+    /// The steps of the pattern that fields can name. They become variables when one does.
+    named_steps: Vec<Variable>,
+    /// The grouping whose totals are being bound.
+    group: Option<grouping::Slots<'a>>,
+}
+
+#[derive(Clone)]
+struct Variable {
+    name: String,
+    binding: Binding,
+    /// A path to every node that it can stand for.
+    reach: Expr,
+}
+
+/// Where an expression stands.
+#[derive(Clone, Copy)]
+struct Scope<'s> {
+    /// A path to every node that can be the context; `None` at the top of a query.
+    context: Option<&'s Expr>,
+    place: Place,
+    /// Result columns that a bare name means.
+    columns: &'s [(String, Expr)],
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Place {
+    Predicate,
+    /// The context is a row: in a field, key, aggregate, `where`, `on` or `order by`.
+    Row,
+    /// Among the totals of a group, outside any aggregate.
+    Group,
+}
+
+impl<'s> Scope<'s> {
+    const TOP: Self = Self { context: None, place: Place::Row, columns: &[] };
+
+    fn at(place: Place, context: &'s Expr) -> Self {
+        Self { context: Some(context), place, columns: &[] }
+    }
+}
+
+impl<'a> Binder<'a> {
+    fn source(&self, span: &Span) -> &'a str {
+        &self.text[span.clone()]
+    }
+
+    fn note(&mut self, note: String) {
+        if !self.notes.contains(&note) {
+            self.notes.push(note);
+        }
+    }
+}

@@ -1,0 +1,133 @@
+//! What a path reaches in the whole source, whatever its filters leave: the basis of its type,
+//! and of whether it is a list.
+
+use super::{Binder, Place, Scope};
+use crate::Result;
+use crate::plan::expr::{Axis, Comparison, Expr, Function, Op, Step};
+
+/// How a path is stripped of its predicates.
+struct Stripping<'s> {
+    /// Keep predicates such as `[@k = 'name']`, which say what a value is and filter no rows.
+    keeps_labels: bool,
+    /// What stands in for the context, the root or a variable.
+    anchor: &'s dyn Fn(&Expr) -> Expr,
+    /// The text of the query, to tell a literal from a parameter.
+    text: &'s str,
+}
+
+impl Stripping<'_> {
+    fn strip(&self, expr: &Expr) -> Expr {
+        let op = match &expr.op {
+            Op::Context | Op::Root | Op::Variable(_) => return (self.anchor)(expr),
+            Op::Filter(base, _) => return self.strip(base),
+            Op::Path(base, steps) => {
+                let steps = steps.iter().map(|step| self.step(step)).collect();
+                return Expr::path(self.strip(base), steps, expr.span.clone());
+            }
+            Op::Union(paths) => Op::Union(paths.iter().map(|path| self.strip(path)).collect()),
+            Op::Call(Function::Id, arguments)
+                if arguments[0].is_nodes() || matches!(arguments[0].op, Op::Text(_)) =>
+            {
+                Op::Call(
+                    Function::Id,
+                    arguments.iter().map(|argument| self.strip(argument)).collect(),
+                )
+            }
+            Op::Call(Function::Id, _) => Op::Identified,
+            _ => return expr.clone(),
+        };
+        Expr::new(op, expr.kind.clone(), expr.span.clone())
+    }
+
+    fn step(&self, step: &Step) -> Step {
+        let labels = step
+            .predicates
+            .iter()
+            .filter(|predicate| self.keeps_labels && self.is_label(predicate));
+        Step { predicates: labels.cloned().collect(), ..step.without_predicates() }
+    }
+
+    fn is_label(&self, predicate: &Expr) -> bool {
+        let Op::Compare(Comparison::Equal, sides) = &predicate.op else { return false };
+        let is_literal = matches!(sides[1].op, Op::Text(_))
+            && !self.text[sides[1].span.clone()].starts_with('$');
+        let (base, steps) = sides[0].as_path();
+        let is_property = matches!(steps, [step] if step.axis.is_direct() && step.predicates.is_empty() && step.unlabelled.is_none());
+        is_literal && is_property && matches!(base.op, Op::Context)
+    }
+}
+
+fn has_pick(predicates: &[Expr]) -> bool {
+    predicates.iter().any(|predicate| predicate.as_pick().is_some())
+}
+
+impl Binder<'_> {
+    /// A path from the documents to every node that `expr` can select in `scope`.
+    pub fn reach(&self, expr: &Expr, scope: Scope<'_>) -> Expr {
+        let anchor = |start: &Expr| match (&start.op, scope.context) {
+            (Op::Variable(index), _) => self.variables[*index].reach.clone(),
+            (Op::Context, Some(context)) => context.clone(),
+            _ => self.documents(None, &start.span),
+        };
+        let keeps_labels = scope.place == Place::Row && scope.context.is_some();
+        Stripping { keeps_labels, anchor: &anchor, text: self.text }.strip(expr)
+    }
+
+    pub fn reach_of_rows(&self, path: &Expr) -> Expr {
+        self.reach(path, Scope::TOP)
+    }
+
+    /// Whether `expr` can give one row two nodes.
+    pub fn is_list(&self, expr: &Expr, scope: Scope<'_>) -> Result<bool> {
+        let (base, steps) = expr.as_path();
+        let part = |steps: &[Step]| Expr::path(base.clone(), steps.to_vec(), expr.span.clone());
+        // Which node a position takes depends on the filters, so any of them must do.
+        let after_pick = |picked: Expr, rest: &[Step]| {
+            let reach = self.reach(&picked, scope);
+            let context = Expr::new(Op::Context, picked.kind, picked.span);
+            let rest = Expr::path(context, rest.to_vec(), expr.span.clone());
+            self.is_list(&rest, Scope::at(Place::Row, &reach))
+        };
+        if let Some(at) = steps.iter().rposition(|step| has_pick(&step.predicates)) {
+            return Ok(after_pick(part(&steps[..=at]), &steps[at + 1..])?
+                || self.is_list(&part(&steps[..at]), scope)?);
+        }
+        match &base.op {
+            Op::Filter(_, predicates) if has_pick(predicates) => {
+                return after_pick(base.clone(), steps);
+            }
+            Op::Context | Op::Root | Op::Variable(_)
+                if steps.iter().all(|step| self.is_single(step)) =>
+            {
+                return Ok(false);
+            }
+            _ => {}
+        }
+        let in_place = |start: &Expr| match start.op {
+            Op::Variable(_) => Expr::new(Op::Context, start.kind.clone(), start.span.clone()),
+            _ => start.clone(),
+        };
+        let stripping = |anchor| Stripping { keeps_labels: true, anchor, text: self.text };
+        let uses = stripping(&Expr::clone).strip(expr).uses;
+        let rows = match (uses.variables.count_ones(), uses.context) {
+            (0, true) => scope.context.cloned(),
+            (0, false) => Some(self.documents(None, &expr.span)),
+            (1, false) => {
+                Some(self.variables[uses.variables.trailing_zeros() as usize].reach.clone())
+            }
+            _ => None,
+        };
+        rows.map_or(Ok(true), |rows| self.survey.repeats(&rows, &stripping(&in_place).strip(expr)))
+    }
+
+    /// Whether the summary shows that a step never gives two nodes.
+    fn is_single(&self, step: &Step) -> bool {
+        match (step.axis, &step.columns[..]) {
+            (Axis::Parent | Axis::Itself, _) => true,
+            _ if step.unlabelled.is_some() => false,
+            (_, []) => true,
+            (axis, [only]) => axis.is_direct() && !self.data.column(*only).labels.repeats,
+            _ => false,
+        }
+    }
+}

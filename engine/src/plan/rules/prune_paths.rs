@@ -1,0 +1,71 @@
+//! Keeps only the columns that can take part in a match, and shortens `//` where it can.
+
+use vertq_semantic::Collection;
+use vertq_semantic::table::ColumnId;
+
+use super::Knowledge;
+use crate::plan::expr::Axis;
+use crate::plan::summary;
+use crate::plan::twig::{Condition, Twig, TwigNode, for_each_branch};
+
+pub fn apply(twig: &mut Twig<'_>, Knowledge { data, .. }: Knowledge<'_>) -> bool {
+    let mut changed = twig.rewrite_nodes(&mut |node| {
+        let mut changed = false;
+        for condition in &node.conditions {
+            if let Condition::Branch(branch) = condition {
+                changed |= keep_above(data, &mut node.columns, branch);
+            }
+        }
+        changed
+    });
+    for index in (1..twig.spine.len()).rev() {
+        let (upper, lower) = twig.spine.split_at_mut(index);
+        changed |= keep_above(data, &mut upper[index - 1].columns, &lower[0]);
+    }
+    let mut above = &twig.origin;
+    for node in &mut twig.spine {
+        changed |= keep_below(data, above, node);
+        above = &node.columns;
+    }
+    changed
+}
+
+fn retain(columns: &mut Vec<ColumnId>, keep: impl FnMut(&ColumnId) -> bool) -> bool {
+    let before = columns.len();
+    columns.retain(keep);
+    columns.len() < before
+}
+
+/// Drops the columns that have none of `lower`'s below them.
+fn keep_above(data: &Collection, columns: &mut Vec<ColumnId>, lower: &TwigNode<'_>) -> bool {
+    let above = match lower.axis.is_direct() {
+        true => summary::parents(data, &lower.columns),
+        false => summary::ancestors(data, &lower.columns),
+    };
+    let or_self = lower.axis == Axis::DescendantOrSelf;
+    retain(columns, |column| {
+        above.binary_search(column).is_ok()
+            || or_self && lower.columns.binary_search(column).is_ok()
+    })
+}
+
+/// Drops the columns of `node`, and of its branches, that lie below none of `above`.
+fn keep_below(data: &Collection, above: &[ColumnId], node: &mut TwigNode<'_>) -> bool {
+    let has_parent_in = |column: &ColumnId, parents: &[ColumnId]| {
+        data.parent_columns(*column).any(|parent| parents.binary_search(&parent).is_ok())
+    };
+    let mut changed = false;
+    if node.axis.is_direct() {
+        changed = retain(&mut node.columns, |column| has_parent_in(column, above));
+    } else if node.axis == Axis::Descendant && above != data.document_columns() {
+        let below = summary::descendants(data, above);
+        changed = retain(&mut node.columns, |column| below.binary_search(column).is_ok());
+        if !node.columns.iter().any(|column| has_parent_in(column, &below)) {
+            node.axis = Axis::Child;
+            changed = true;
+        }
+    }
+    let TwigNode { columns, conditions, .. } = node;
+    for_each_branch(conditions, &mut |branch| changed |= keep_below(data, columns, branch));
+    changed
+}

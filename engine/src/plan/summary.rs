@@ -1,0 +1,79 @@
+//! Steps over the path summary: which columns an axis can lead to.
+
+use vertq_semantic::Collection;
+use vertq_semantic::table::ColumnId;
+
+use super::expr::{Axis, Places, Step};
+
+pub fn sorted(mut columns: Vec<ColumnId>) -> Vec<ColumnId> {
+    columns.sort_unstable();
+    columns.dedup();
+    columns
+}
+
+pub fn children(data: &Collection, columns: &[ColumnId]) -> Vec<ColumnId> {
+    let edges = columns.iter().flat_map(|&column| data.child_edges(column));
+    sorted(edges.map(|edge| edge.column).collect())
+}
+
+pub fn parents(data: &Collection, columns: &[ColumnId]) -> Vec<ColumnId> {
+    sorted(columns.iter().flat_map(|&column| data.parent_columns(column)).collect())
+}
+
+pub fn descendants(data: &Collection, columns: &[ColumnId]) -> Vec<ColumnId> {
+    closure(data, columns, |column| data.child_edges(column).iter().map(|edge| edge.column))
+}
+
+pub fn ancestors(data: &Collection, columns: &[ColumnId]) -> Vec<ColumnId> {
+    closure(data, columns, |column| data.parent_columns(column))
+}
+
+/// The columns that are one or more `next` away from `start`.
+fn closure<I: Iterator<Item = ColumnId>>(
+    data: &Collection,
+    start: &[ColumnId],
+    next: impl Fn(ColumnId) -> I,
+) -> Vec<ColumnId> {
+    let mut seen = vec![false; data.column_ids().len()];
+    let mut pending = start.to_vec();
+    while let Some(column) = pending.pop() {
+        let is_new = |&found: &ColumnId| !std::mem::replace(&mut seen[found as usize], true);
+        pending.extend(next(column).filter(is_new));
+    }
+    data.column_ids().filter(|&column| seen[column as usize]).collect()
+}
+
+/// The columns that `axis` can lead to, or `None` if the summary rules nothing out.
+pub fn reach(data: &Collection, from: &Places, axis: Axis) -> Option<Vec<ColumnId>> {
+    let columns = &from.columns[..];
+    let with_self = |mut found: Vec<ColumnId>| {
+        found.extend_from_slice(columns);
+        sorted(found)
+    };
+    Some(match axis {
+        Axis::Child | Axis::Attribute => children(data, columns),
+        Axis::Descendant if columns == data.document_columns() => return None,
+        Axis::Descendant => descendants(data, columns),
+        Axis::DescendantOrSelf => with_self(descendants(data, columns)),
+        Axis::Itself => columns.to_vec(),
+        _ if from.unlabelled => return None,
+        Axis::Parent => parents(data, columns),
+        Axis::Ancestor => ancestors(data, columns),
+        Axis::AncestorOrSelf => with_self(ancestors(data, columns)),
+        Axis::FollowingSibling | Axis::PrecedingSibling => children(data, &parents(data, columns)),
+        Axis::Following | Axis::Preceding => return None,
+    })
+}
+
+/// The steps of a declared property, such as `authors/author` or `@id`, from these columns.
+pub fn property_steps(data: &Collection, from: &[ColumnId], path: &str) -> Vec<Step> {
+    let mut steps: Vec<Step> = Vec::new();
+    for label in path.split('/').filter(|label| *label != ".") {
+        let mut columns = children(data, steps.last().map_or(from, |step| &step.columns));
+        columns.retain(|&column| data.name_of(column).step() == label);
+        let axis = if label.starts_with('@') { Axis::Attribute } else { Axis::Child };
+        let (columns, label) = (columns.into(), label.into());
+        steps.push(Step { axis, columns, unlabelled: None, predicates: Vec::new(), label });
+    }
+    steps
+}

@@ -1,0 +1,72 @@
+//! Seeded random documents and queries, against the reference evaluator.
+//!
+//! `VERTQ_SEEDS=5000` tries more documents than the default.
+
+use vertq::{Database, LoadOptions, Query, QueryOptions, Rule, Source};
+use vertq_reference::{Family, Settings, difference, evaluate, random_documents, random_query};
+
+use crate::support::json_lines;
+
+const QUERIES_FOR_EACH: u64 = 12;
+
+/// All rules, none, and each one left out, on one and two threads in turn.
+fn rule_settings() -> Vec<QueryOptions> {
+    let none =
+        Rule::ALL.iter().fold(QueryOptions::new(), |options, &rule| options.without_rule(rule));
+    let each = Rule::ALL.iter().map(|&rule| QueryOptions::new().without_rule(rule));
+    [QueryOptions::new(), none].into_iter().chain(each).collect()
+}
+
+fn agree(family: Family, strict: bool) {
+    let seeds = std::env::var("VERTQ_SEEDS").map_or(40, |seeds| seeds.parse().unwrap());
+    let mut failures = Vec::new();
+    for seed in 0..seeds {
+        let owned = random_documents(seed);
+        let documents: Vec<_> =
+            owned.iter().map(|(name, xml)| (name.as_str(), xml.as_str())).collect();
+        let sources = documents.iter().map(|(name, xml)| Source::bytes(*name, *xml));
+        let database = Database::open_with(sources, &LoadOptions::new()).unwrap();
+        for number in 0..QUERIES_FOR_EACH {
+            let text = random_query(family, &documents, seed * QUERIES_FOR_EACH + number);
+            let wanted =
+                evaluate(&documents, &text, &Settings { strict, ..Settings::default() }).unwrap();
+            let fault = rule_settings().into_iter().enumerate().find_map(|(index, options)| {
+                let options = options.strict(strict).threads(1 + (index + number as usize) % 2);
+                match Query::parse(&text).and_then(|query| database.run(&query, &options)) {
+                    Ok(answer) => difference(&json_lines(&answer), &wanted),
+                    Err(error) => Some(error.to_string()),
+                }
+                .map(|fault| format!("seed {seed}, setting {index}: {text}\n    {fault}"))
+            });
+            failures.extend(fault);
+        }
+    }
+    let count = failures.len();
+    failures.sort_by_key(String::len);
+    assert!(count == 0, "{count} differ; the shortest:\n{}", failures[..count.min(8)].join("\n"));
+}
+
+#[test]
+fn paths() {
+    agree(Family::Paths, false);
+}
+
+#[test]
+fn strict_paths() {
+    agree(Family::Paths, true);
+}
+
+#[test]
+fn blocks() {
+    agree(Family::Blocks, false);
+}
+
+#[test]
+fn joins() {
+    agree(Family::Joins, false);
+}
+
+#[test]
+fn groups() {
+    agree(Family::Groups, false);
+}
