@@ -63,7 +63,7 @@ impl Database {
         &self.notes
     }
 
-    /// The number of elements and attributes.
+    /// The number of elements and attributes, `xmlns` attributes included.
     pub fn labelled_nodes(&self) -> u64 {
         self.corpus.data.labelled_nodes()
     }

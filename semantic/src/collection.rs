@@ -150,10 +150,14 @@ impl Collection {
         self.segments.iter().flat_map(|segment| &segment.streams[..=Stream::Values as usize])
     }
 
-    /// The number of elements and attributes.
+    /// The number of elements and attributes. As in the thesis, `xmlns` attributes count, although
+    /// they lie in a list of their own and no query selects them.
     pub fn labelled_nodes(&self) -> u64 {
         let rows = self.columns.iter().map(|column| u64::from(column.rows));
-        rows.sum::<u64>() - self.documents.len() as u64
+        let namespaces =
+            self.segments.iter().map(|view| view.streams[Stream::Namespaces as usize].len());
+        let declarations = namespaces.sum::<usize>() / size_of::<Mark>();
+        rows.sum::<u64>() + declarations as u64 - self.documents.len() as u64
     }
 
     /// The number of distinct names of elements and attributes.
