@@ -9,7 +9,9 @@ use vertq_semantic::{Collection, Segment};
 use crate::error::{counted, guarded};
 use crate::exec::parallel::Workers;
 use crate::exec::{Context, Corpus, Execution};
-use crate::{Answer, AnswerStream, LoadOptions, Query, QueryOptions, Result, Source, load};
+use crate::{
+    Answer, AnswerStream, LoadOptions, Query, QueryOptions, Result, Source, load, semantics,
+};
 
 /// XML documents, loaded into inverted lists and tables.
 ///
@@ -33,8 +35,12 @@ impl Database {
     ) -> Result<Self> {
         let sources = sources.into_iter().map(Into::into).collect();
         guarded(|| {
+            let declared = options.semantics.as_deref().map(semantics::read).transpose()?;
             let (segments, notes) = load::into_memory(sources, options)?;
-            Self::from_segments(segments, Declared::default(), notes)
+            let database = Self::from_segments(segments, declared.unwrap_or_default(), notes)?;
+            semantics::check(&database.corpus)?;
+            let notes = database.notes.iter().cloned().chain(semantics::notes(&database.corpus));
+            Ok(Self { notes: notes.collect(), corpus: database.corpus })
         })
     }
 

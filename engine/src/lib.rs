@@ -34,6 +34,7 @@ mod output;
 mod plan;
 mod prepared;
 mod query;
+mod semantics;
 
 pub use answer::{Answer, AnswerStream};
 pub use database::Database;

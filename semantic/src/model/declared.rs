@@ -5,13 +5,37 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Deserializer, Serialize};
 
+use crate::value::{MAX_DIGITS, Number, Profile, TimeUnit, ValueType, power_of_ten, temporal};
+
+/// As the target of a reference: any object that has a key of one property.
+pub const ANY_OBJECT: &str = "*";
+
 #[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Declared {
     /// Elements that only group properties, whatever the data suggests.
     pub wrappers: Vec<String>,
     pub objects: BTreeMap<String, DeclaredObject>,
+    /// What is declared of elements that the data decides to be objects or not.
+    pub elements: BTreeMap<String, DeclaredObject>,
     pub relationships: Vec<Relationship>,
+    /// Present if all this comes from an XSD: the parts of it that were not used.
+    pub unused_xsd: Option<Vec<String>>,
+}
+
+impl Declared {
+    /// The entries of `objects`, then those of `elements`.
+    pub fn entries(&self) -> impl Iterator<Item = (&str, &DeclaredObject)> {
+        self.objects.iter().chain(&self.elements).map(|(name, entry)| (name.as_str(), entry))
+    }
+
+    pub fn entry(&self, name: &str) -> Option<&DeclaredObject> {
+        self.objects.get(name).or_else(|| self.elements.get(name))
+    }
+
+    pub fn is_participant(&self, name: &str) -> bool {
+        self.relationships.iter().any(|related| related.objects.iter().any(|own| own == name))
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize)]
@@ -20,6 +44,11 @@ pub struct DeclaredObject {
     /// The properties that together identify an object, which may occur in several places.
     #[serde(deserialize_with = "one_or_many")]
     pub key: Vec<String>,
+    /// The properties that, where present, together occur once in a document, as an ID does.
+    #[serde(deserialize_with = "one_or_many")]
+    pub id: Vec<String>,
+    /// Properties that occur at least once.
+    pub required: Vec<String>,
     /// Properties that occur at most once.
     pub single: Vec<String>,
     /// Properties that may occur more than once.
@@ -27,6 +56,19 @@ pub struct DeclaredObject {
     pub types: BTreeMap<String, DeclaredType>,
     /// Properties that hold the key of another object, and that object.
     pub references: BTreeMap<String, String>,
+}
+
+impl DeclaredObject {
+    /// The key, else the id.
+    pub fn identity(&self) -> &[String] {
+        if self.key.is_empty() { &self.id } else { &self.key }
+    }
+
+    /// Every property that is named, some more than once.
+    pub fn paths(&self) -> impl Iterator<Item = &String> {
+        let listed = [&self.key, &self.id, &self.required, &self.single, &self.repeated];
+        listed.into_iter().flatten().chain(self.types.keys()).chain(self.references.keys())
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize)]
@@ -63,6 +105,54 @@ impl DeclaredType {
         ("time", Self::Time),
         ("timestamp", Self::Timestamp),
     ];
+
+    /// This type, with the precision that values of this profile need.
+    pub fn value_type(self, profile: &Profile) -> ValueType {
+        // Enough for the seventeen digits of a double, down to a thousandth.
+        const SCALE_FOR_FLOATS: u8 = 20;
+        let nanoseconds = profile.has(Profile::NANOSECONDS);
+        let unit = if nanoseconds { TimeUnit::Nanosecond } else { TimeUnit::Microsecond };
+        match (self, profile.number_type()) {
+            (Self::Text, _) => ValueType::Text,
+            (Self::Int, _) => ValueType::Integer,
+            (Self::Float, _) => ValueType::Float,
+            (Self::Bool, _) => ValueType::Boolean,
+            (Self::Date, _) => ValueType::Date,
+            (Self::Time, _) => ValueType::Time(unit),
+            (Self::Timestamp, _) => {
+                ValueType::Timestamp { unit, zoned: profile.has(Profile::ZONED_TIMESTAMP) }
+            }
+            (Self::Decimal, ValueType::Integer) => ValueType::Decimal { scale: 0 },
+            (Self::Decimal, decimal @ ValueType::Decimal { .. }) => decimal,
+            (Self::Decimal, _) => ValueType::Decimal { scale: SCALE_FOR_FLOATS },
+        }
+    }
+}
+
+/// Whether a column of this type can hold a trimmed value. An empty one is a null.
+pub fn fits(value_type: ValueType, text: &str) -> bool {
+    let units = |scale| Number::parse(text).units_at(scale);
+    text.is_empty()
+        || match value_type {
+            ValueType::Text => true,
+            ValueType::Integer => units(0).is_some_and(|units| i64::try_from(units).is_ok()),
+            ValueType::Decimal { scale } => {
+                units(scale).is_some_and(|units| Some(units.abs()) < power_of_ten(MAX_DIGITS))
+            }
+            ValueType::Float => Number::parse(text).to_f64().is_finite(),
+            ValueType::Boolean => matches!(text, "true" | "false" | "1" | "0"),
+            ValueType::Date => temporal::date(text).is_some(),
+            ValueType::Time(_) => temporal::time(text).is_some(),
+            ValueType::Timestamp { unit, zoned } => match temporal::date(text) {
+                Some(days) => {
+                    let per_day = temporal::SECONDS_PER_DAY * unit.per_second();
+                    !zoned && days.checked_mul(per_day).is_some()
+                }
+                None => temporal::timestamp(text).is_some_and(|moment| {
+                    moment.zoned == zoned && moment.ticks(unit.per_second()).is_some()
+                }),
+            },
+        }
 }
 
 fn one_or_many<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D::Error> {

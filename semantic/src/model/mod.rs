@@ -1,14 +1,17 @@
 //! The semantic layer: which elements are objects, and their keys, references and relationships.
 //!
-//! Declarations come first, then what DTDs say, then what the data shows.
+//! Declarations come first, then what DTDs say, then what the data shows. [`Model`] answers the
+//! planner's questions without reading any rows.
 
 mod declared;
 mod hints;
+mod property;
 
-use hashbrown::HashSet;
+use hashbrown::{HashMap, HashSet};
 
-pub use declared::{Declared, DeclaredObject, DeclaredType, Relationship};
+pub use declared::{ANY_OBJECT, Declared, DeclaredObject, DeclaredType, Relationship, fits};
 pub use hints::Hints;
+pub use property::{ChildStep, Property, elements_named, enclosing, in_order, is_named};
 
 use crate::table::ColumnId;
 use crate::{Collection, NameKind};
@@ -16,42 +19,65 @@ use crate::{Collection, NameKind};
 #[derive(Debug, Default)]
 pub struct Model {
     declared: Declared,
+    /// All that the documents' DTDs say.
+    hints: Hints,
     /// (element, child) pairs that some DTD lets repeat.
     repeatable: HashSet<(String, String)>,
+    /// By parent and step; the parent is empty for an element's own value. `None` if two differ.
+    types: HashMap<(String, String), Option<DeclaredType>>,
 }
 
 impl Model {
     pub fn new(data: &Collection, declared: Declared) -> Self {
-        let mut hints: Vec<_> =
-            data.documents().iter().filter_map(|doc| doc.hints.as_ref()).collect();
-        hints.dedup_by(|a, b| std::sync::Arc::ptr_eq(a, b));
-        let repeatable = hints.iter().flat_map(|hints| &hints.repeated).cloned().collect();
-        Self { declared, repeatable }
+        let hints = Hints::of_all(data);
+        let repeatable = hints.repeated.iter().cloned().collect();
+        let mut types = HashMap::new();
+        for (object, entry) in declared.entries() {
+            for (path, &declared) in &entry.types {
+                if let Some(pair) = typed_pair(data, object, path) {
+                    let known = types.entry(pair).or_insert(Some(declared));
+                    *known = known.filter(|known| *known == declared);
+                }
+            }
+        }
+        Self { declared, hints, repeatable, types }
     }
 
     pub fn declared(&self) -> &Declared {
         &self.declared
     }
 
+    pub fn hints(&self) -> &Hints {
+        &self.hints
+    }
+
     /// An object is an element that has properties and can repeat under its parent.
     pub fn is_object(&self, data: &Collection, column: ColumnId) -> bool {
+        self.declared_as_object(data, column).unwrap_or_else(|| {
+            !data.child_edges(column).is_empty()
+                && (data.column(column).labels.repeats || self.may_repeat(data, column))
+        })
+    }
+
+    /// Whether these nodes are objects, or `None` if that is left to the data.
+    fn declared_as_object(&self, data: &Collection, column: ColumnId) -> Option<bool> {
         let name = data.name_of(column);
         if name.kind != NameKind::Element
-            || self.declared.wrappers.iter().any(|w| **w == *name.local)
+            || self.declared.wrappers.iter().any(|wrapper| **wrapper == *name.local)
         {
-            return false;
+            return Some(false);
         }
-        let may_repeat = || {
-            let pair = |parent| (data.name_of(parent).qualified(), name.qualified());
-            !self.repeatable.is_empty()
-                && data
-                    .parent_columns(column)
-                    .next()
-                    .is_some_and(|p| self.repeatable.contains(&pair(p)))
-        };
-        self.declared.objects.contains_key(&*name.local)
-            || !data.child_edges(column).is_empty()
-                && (data.column(column).labels.repeats || may_repeat())
+        self.declared.objects.contains_key(&*name.local).then_some(true)
+    }
+
+    /// Whether a DTD or a declaration lets these elements repeat under their parent.
+    pub fn may_repeat(&self, data: &Collection, column: ColumnId) -> bool {
+        let Some(parent) = data.parent_columns(column).next() else { return false };
+        let (parent, name) = (data.name_of(parent), data.name_of(column));
+        let entry = self.declared.entry(&parent.local);
+        entry.is_some_and(|entry| entry.repeated.iter().any(|path| is_named(name, path)))
+            || !self.repeatable.is_empty()
+                && self.repeatable.contains(&(parent.qualified(), name.qualified()))
     }
 
     /// Whether a declared relationship has these elements inside another of its objects.
@@ -62,30 +88,45 @@ impl Model {
         name.kind == NameKind::Element && inner.any(|object| **object == *name.local)
     }
 
-    /// The paths of the properties that together identify these elements; empty if none are declared.
+    /// The properties that together identify these elements in all the data; empty if none do.
     pub fn key(&self, data: &Collection, column: ColumnId) -> &[String] {
+        match self.object(data, column) {
+            Some(object) if data.documents().len() == 1 => object.identity(),
+            Some(object) => &object.key,
+            None => &[],
+        }
+    }
+
+    /// The properties that together identify these elements in their document; empty if none do.
+    pub fn key_in_document(&self, data: &Collection, column: ColumnId) -> &[String] {
+        self.object(data, column).map_or(&[], DeclaredObject::identity)
+    }
+
+    fn object(&self, data: &Collection, column: ColumnId) -> Option<&DeclaredObject> {
         let name = data.name_of(column);
-        let object =
-            self.declared.objects.get(&*name.local).filter(|_| name.kind == NameKind::Element);
-        object.map_or(&[], |object| &object.key)
+        self.declared.objects.get(&*name.local).filter(|_| name.kind == NameKind::Element)
     }
 
     pub fn declared_type(&self, data: &Collection, column: ColumnId) -> Option<DeclaredType> {
-        self.declared.objects.iter().find_map(|(object, declared)| {
-            let mut types = declared.types.iter();
-            types.find(|(path, _)| ends_path(data, object, path, column)).map(|(_, found)| *found)
-        })
+        if self.types.is_empty() {
+            return None;
+        }
+        let (parent, step) = (data.parent_columns(column).next()?, data.name_of(column).step());
+        let as_property = self.types.get(&(data.name_of(parent).step(), step.clone()));
+        *as_property.or_else(|| self.types.get(&(String::new(), step)))?
     }
 }
 
-/// Whether the nodes of `column` are what `path` leads to from elements named `object`.
-fn ends_path(data: &Collection, object: &str, path: &str, column: ColumnId) -> bool {
-    let mut columns = vec![column];
-    for step in path.rsplit('/').filter(|step| *step != ".") {
-        if !columns.iter().all(|&column| data.name_of(column).step() == step) {
-            return false;
-        }
-        columns = columns.iter().flat_map(|&column| data.parent_columns(column)).collect();
-    }
-    !columns.is_empty() && columns.iter().all(|&column| data.name_of(column).step() == object)
+/// The last two names on the way to a property, if they occur together nowhere else. A column holds
+/// all the nodes of such a pair, so only then can it take the property's type.
+pub fn typed_pair(data: &Collection, object: &str, path: &str) -> Option<(String, String)> {
+    let names: Vec<_> = ["", object].into_iter().chain(property::steps(path)).collect();
+    let lies_only_in = |pair: &[&str]| {
+        let columns = elements_named(data, pair[1]);
+        let mut parents = columns.iter().filter_map(|&column| data.parent_columns(column).next());
+        parents.all(|parent| is_named(data.name_of(parent), pair[0]))
+    };
+    let last = names.len() - 1;
+    let is_alone = names[1..last].windows(2).all(lies_only_in);
+    is_alone.then(|| (names[last - 1].to_owned(), names[last].to_owned()))
 }
