@@ -8,9 +8,9 @@ use clap::Args;
 use vertq::{Database, LoadOptions};
 
 use crate::console::{self, Console};
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub(crate) struct InputArgs {
     /// An XML file (compressed or not), archive, folder or glob, or - for standard input
     #[arg(value_name = "SOURCE", required = true)]
@@ -46,6 +46,11 @@ pub(crate) struct InputArgs {
 }
 
 impl InputArgs {
+    pub(crate) fn require_sources(&self) -> Result<()> {
+        let usage = || Failure::Usage("give at least one <SOURCE>; see --help".to_owned());
+        self.sources.first().map(drop).ok_or_else(usage)
+    }
+
     /// Loads the sources and prints their notes.
     ///
     /// The database is never dropped: exiting frees it far sooner.

@@ -3,6 +3,7 @@
 //! Each subcommand is one file in `commands`, built from the option groups beside it:
 //! `input` loads sources, `query_options` sets up a query, and `output` writes rows.
 
+mod batch;
 mod commands;
 mod console;
 mod failure;

@@ -19,7 +19,7 @@ pub(crate) struct OutputArgs {
     #[arg(short, long, value_parser = format(), help_heading = "Output")]
     format: Option<Format>,
 
-    /// Write to FILE, which is replaced only by a complete answer
+    /// Write to FILE, which is replaced only by a complete answer; with --file, a folder
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
     output: Option<PathBuf>,
 
@@ -34,6 +34,26 @@ fn format() -> impl TypedValueParser<Value = Format> {
 }
 
 impl OutputArgs {
+    /// For a batch: one file for each name, in the folder that `-o` gives.
+    pub(crate) fn resolve_files<'n>(
+        &self,
+        names: impl Iterator<Item = &'n str>,
+        sources: &[PathBuf],
+    ) -> Result<Vec<Output>> {
+        let usage = || Failure::Usage("--file needs -o DIR, the folder for the answers".to_owned());
+        let folder =
+            self.output.as_ref().filter(|path| *path != Path::new("-")).ok_or_else(usage)?;
+        std::fs::create_dir_all(folder)
+            .map_err(|error| Failure::writing(folder.display(), &error))?;
+        let format = self.format.unwrap_or(Format::Csv);
+        let output = |name| {
+            let file = folder.join(format!("{name}.{}", format.extension()));
+            check_destination(&file, sources)?;
+            Ok(Output { file: Some(file), format, guard_formulas: !self.no_formula_guard })
+        };
+        names.map(output).collect()
+    }
+
     pub(crate) fn resolve(&self, sources: &[PathBuf], console: &Console) -> Result<Output> {
         let file = self.output.clone().filter(|path| path != Path::new("-"));
         if let Some(path) = &file {
@@ -81,6 +101,10 @@ pub(crate) struct Output {
 }
 
 impl Output {
+    pub(crate) fn is_xml(&self) -> bool {
+        self.format == Format::Xml
+    }
+
     /// Writes every batch that `next` gives, and returns the writer's notes.
     pub(crate) fn write(
         &self,

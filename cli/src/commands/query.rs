@@ -1,11 +1,13 @@
 //! `vertq query`
 
 use std::num::NonZeroU32;
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use clap::Args;
 use vertq::{Answer, Database, Query, QueryOptions};
 
+use crate::batch;
 use crate::console::{self, Console};
 use crate::failure::Result;
 use crate::input::InputArgs;
@@ -19,14 +21,20 @@ Examples:
   vertq query '//book { title, year, author? }' dump.xml.gz -o books.parquet
   vertq query '//book[author = $who]/title' books.xml --param 'who=Author A'
   vertq query '//book group by year return { count(), avg(price) }' books.xml
+  vertq query --file report.vq books.xml -o report -f parquet
   cat books.xml | vertq query '//title' - -f jsonl";
 
 /// Answer a query, as a table or in a file format
 #[derive(Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, mut_arg("sources", |sources| sources.required(false)))]
 pub(crate) struct QueryCommand {
     /// The query: an XPath, which a block of fields or a grouping may follow
-    query: String,
+    #[arg(required_unless_present = "file")]
+    query: Option<String>,
+
+    /// Run the named queries in BATCH over one load, each to its own file in the folder -o
+    #[arg(long, value_name = "BATCH", conflicts_with_all = ["stats", "repeat"])]
+    file: Option<PathBuf>,
 
     #[command(flatten)]
     input: InputArgs,
@@ -52,11 +60,20 @@ pub(crate) struct QueryCommand {
 
 impl QueryCommand {
     pub(super) fn run(&self, console: &Console) -> Result<()> {
+        if let Some(file) = &self.file {
+            // With no query on the command line, what stands in its place is the first source.
+            let mut input = self.input.clone();
+            input.sources.splice(0..0, self.query.iter().map(PathBuf::from));
+            let options = self.options.resolve(&input).flat(self.flat);
+            return batch::run(file, &input, &self.output, &options, console);
+        }
+        self.input.require_sources()?;
         // A mistake in either should not cost a load.
         let output = self.output.resolve(&self.input.sources, console)?;
-        let query = Query::parse(&self.query)?;
+        let query = Query::parse(self.text())?;
 
-        let options = self.options.resolve(&self.input).flat(self.flat);
+        let options =
+            self.options.resolve(&self.input).flat(self.flat).nodes_as_xml(output.is_xml());
         let started = Instant::now();
         let database = self.input.open(console)?;
         let load = started.elapsed();
@@ -85,6 +102,10 @@ impl QueryCommand {
         Ok(())
     }
 
+    fn text(&self) -> &str {
+        self.query.as_deref().unwrap_or_default()
+    }
+
     /// The last run's answer, and each run's time from query text to finished batches.
     fn timed_runs(
         &self,
@@ -95,7 +116,7 @@ impl QueryCommand {
         let mut runs = Vec::new();
         loop {
             let started = Instant::now();
-            let answer = database.run(&Query::parse(&self.query)?, options)?;
+            let answer = database.run(&Query::parse(self.text())?, options)?;
             runs.push(started.elapsed());
             if runs.len() == wanted {
                 return Ok((answer, runs));

@@ -1,6 +1,8 @@
 //! The `vertq` executable, run as a user runs it.
 
+mod batch;
 mod failures;
+mod manual;
 mod options;
 mod output;
 #[cfg(unix)]

@@ -64,10 +64,6 @@ impl Executor<'_> {
     /// The nodes that a field outputs.
     fn field_nodes(self, field: &Field, rows: &Frame<'_>) -> Result<Lists> {
         let mut lists = self.nodes(&field.value, rows)?;
-        if let Some(guard) = &field.guard {
-            let keep = super::eval::taken(&self.booleans(guard, rows)?, &lists.runs.owners());
-            lists = lists.filtered(&keep);
-        }
         if let Content::Struct(fields) = &field.content
             && fields.iter().any(|field| field.required)
         {

@@ -38,8 +38,7 @@ use crate::{Cancel, Result};
 pub struct Corpus {
     pub data: Collection,
     pub model: Model,
-    /// One for each of default and strict mode.
-    ids: [OnceLock<eval::IdIndex>; 2],
+    ids: OnceLock<eval::IdIndex>,
 }
 
 impl Corpus {

@@ -61,6 +61,14 @@ impl Element {
     }
 
     fn push(&self, out: &mut Vec<u8>, replaced: &mut u64, column: &Column, row: usize) {
+        // Markup that is already an element of this name needs no second one around it.
+        if self.holds_markup
+            && let Value::Text(markup) = column.value(row)
+            && let Some([b' ' | b'/' | b'>', ..]) = markup.as_bytes().strip_prefix(&self.start[..])
+            && is_element_name(&markup[1..self.start.len()])
+        {
+            return out.extend_from_slice(markup.as_bytes());
+        }
         out.extend_from_slice(&self.start);
         out.push(b'>');
         match column.value(row) {

@@ -51,6 +51,8 @@ pub enum Op {
     Slot(usize, Numeric),
     Path(Box<Expr>, Vec<Step>),
     Filter(Box<Expr>, Vec<Expr>),
+    /// `all`: the nodes of the first, in the rows where the second finds any.
+    Provided(Box<[Expr; 2]>),
     Union(Vec<Expr>),
     Or(Vec<Expr>),
     And(Vec<Expr>),
@@ -241,7 +243,9 @@ impl Expr {
             Op::Filter(base, predicates) => inner(base.uses, predicates),
             Op::Call(Function::Position | Function::Last, _) => Uses { position: true, ..none },
             Op::Union(terms) | Op::Or(terms) | Op::And(terms) | Op::Call(_, terms) => all(terms),
-            Op::Compare(_, sides) | Op::Arithmetic(_, sides) => all(&sides[..]),
+            Op::Compare(_, sides) | Op::Arithmetic(_, sides) | Op::Provided(sides) => {
+                all(&sides[..])
+            }
             Op::Matches(text, _) => text.uses,
             Op::Aggregate(aggregate) => all(aggregate.argument.as_slice()),
         };

@@ -48,8 +48,6 @@ pub struct Block {
 pub struct Field {
     pub name: String,
     pub value: Expr,
-    /// For `all`: the path with its last predicates. Where it finds nothing, so does the field.
-    pub guard: Option<Expr>,
     /// A row without it is dropped.
     pub required: bool,
     pub list: bool,

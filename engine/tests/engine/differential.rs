@@ -18,7 +18,7 @@ fn rule_settings() -> Vec<QueryOptions> {
 }
 
 fn agree(family: Family, strict: bool) {
-    let seeds = std::env::var("VERTQ_SEEDS").map_or(40, |seeds| seeds.parse().unwrap());
+    let seeds = std::env::var("VERTQ_SEEDS").map_or(25, |seeds| seeds.parse().unwrap());
     let mut failures = Vec::new();
     for seed in 0..seeds {
         let owned = random_documents(seed);

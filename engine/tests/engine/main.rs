@@ -1,4 +1,6 @@
 //! The engine through its public API.
 
 mod differential;
+mod language;
 mod support;
+mod thesis;

@@ -80,6 +80,9 @@ impl Aggregate {
         let mut numbers: Vec<Number> =
             cells.iter().filter_map(|cell| as_number(evaluator, cell)).collect();
         numbers.sort_by_key(|&number| Finite(number));
+        if self.distinct {
+            numbers.dedup_by_key(|number| Finite(*number));
+        }
         let ranked = if column.mostly_numbers {
             numbers.iter().copied().map(Cell::number).collect()
         } else {

@@ -73,11 +73,20 @@ pub fn without_last_predicates(path: &Expr) -> Expr {
     path
 }
 
+/// A path from `/` is typed from every document, whether or not it has rows.
+fn starts(evaluator: &Evaluator, path: &Expr, rows: &[Context]) -> Result<Vec<Context>> {
+    let (Expr::Path(Start::Root, _), Some(row)) = (path, rows.first()) else {
+        return Ok(rows.to_vec());
+    };
+    let roots = evaluator.path(&Start::Root, &[], &Context::default())?;
+    Ok(roots.into_iter().map(|root| row.at(root)).collect())
+}
+
 /// The context of every node that `path`, stripped, reaches from any of `rows`.
 pub fn reached(evaluator: &Evaluator, path: &Expr, rows: &[Context]) -> Result<Vec<Context>> {
     let path = strip(path, Keep::Selectors);
     let mut found = Vec::new();
-    for row in rows {
+    for row in &starts(evaluator, &path, rows)? {
         found.extend(evaluator.nodes(&path, row)?.into_iter().map(|node| row.at(node)));
     }
     Ok(found)
@@ -87,7 +96,9 @@ pub fn reached(evaluator: &Evaluator, path: &Expr, rows: &[Context]) -> Result<V
 pub fn is_list(evaluator: &Evaluator, path: &Expr, rows: &[Context]) -> Result<bool> {
     let gives_two = |path: &Expr| -> Result<bool> {
         let path = strip(path, Keep::Selectors);
-        rows.iter().try_fold(false, |two, row| Ok(two || evaluator.nodes(&path, row)?.len() > 1))
+        starts(evaluator, &path, rows)?
+            .iter()
+            .try_fold(false, |two, row| Ok(two || evaluator.nodes(&path, row)?.len() > 1))
     };
     let continues_to_two = |head: &Expr, tail: &[Step]| {
         is_list(

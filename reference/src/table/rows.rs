@@ -53,9 +53,7 @@ fn starts_from(expr: &Expr, variable: &str) -> bool {
 pub fn of_query(evaluator: &Evaluator, query: &Query) -> Result<(Vec<Context>, Universe)> {
     let top = Context::default();
     let mut rows = of_path(evaluator, &query.source.expr)?;
-    let mut universe = Universe::of(of_path(evaluator, &strip(&query.source.expr, Keep::Nothing))?);
-    // With predicates, a step can bind a further ancestor than it does without; its values must fit too.
-    universe.rows.extend(rows.iter().cloned());
+    let mut universe = Universe::of(unfiltered(evaluator, &query.source.expr)?);
 
     for join in &query.joins {
         let partners = evaluator.nodes(&join.path, &top)?;
@@ -79,6 +77,27 @@ pub fn of_query(evaluator: &Evaluator, query: &Query) -> Result<(Vec<Context>, U
         rows = satisfying(evaluator, rows.into_iter(), condition)?;
     }
     Ok((rows, universe))
+}
+
+/// The rows of the stripped path. A named step is typed from all the nodes that the path reaches up
+/// to it, so there are also rows that bind it to those above no row.
+fn unfiltered(evaluator: &Evaluator, path: &Expr) -> Result<Vec<Context>> {
+    let path = strip(path, Keep::Nothing);
+    let mut rows = of_path(evaluator, &path)?;
+    let (Expr::Path(start, steps), Some(first)) = (&path, rows.first().cloned()) else {
+        return Ok(rows);
+    };
+    let named = (0..steps.len()).rev().filter(|&index| steps[index].local_name().is_some());
+    for (binding, index) in (0..first.bindings.len()).rev().zip(named) {
+        for node in evaluator.path(start, &steps[..=index], &Context::default())? {
+            if rows.iter().all(|row| row.bindings[binding].node != Some(node)) {
+                let mut row = first.clone();
+                Rc::make_mut(&mut row.bindings)[binding].node = Some(node);
+                rows.push(row);
+            }
+        }
+    }
+    Ok(rows)
 }
 
 fn satisfying(

@@ -48,7 +48,7 @@ impl Executor<'_> {
     /// The element columns that have a declared key of one property, and that property.
     fn keyed_objects(self) -> impl Iterator<Item = (ColumnId, String)> {
         let model = &self.context.corpus.model;
-        let objects = model.declared().objects.keys().filter(move |_| !self.strict);
+        let objects = model.declared().objects.keys();
         objects.flat_map(move |name| self.data.list(name)).filter_map(move |&column| {
             match model.key(self.data, column) {
                 [only] => Some((column, only.clone())),
@@ -72,7 +72,7 @@ impl Executor<'_> {
     }
 
     fn id_index(&self) -> Result<&IdIndex> {
-        let kept = &self.context.corpus.ids[usize::from(self.strict)];
+        let kept = &self.context.corpus.ids;
         if let Some(ids) = kept.get() {
             return Ok(ids);
         }
@@ -96,7 +96,7 @@ impl Executor<'_> {
                 let entry = (self.data.parent(attribute).unwrap_or(attribute), attribute);
                 if in_dtd.1 || pair.1 == "xml:id" {
                     declared.push(entry);
-                } else if &*name.local == "id" && !self.strict {
+                } else if &*name.local == "id" {
                     inferred.push(entry);
                 }
             }

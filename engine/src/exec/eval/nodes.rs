@@ -2,7 +2,7 @@
 
 use vertq_semantic::Node;
 
-use super::{Frame, Lists, Runs};
+use super::{Frame, Lists, Runs, taken};
 use crate::Result;
 use crate::exec::Executor;
 use crate::plan::expr::Comparison;
@@ -44,6 +44,11 @@ impl Executor<'_> {
             Op::Path(base, steps) => self.path(base, steps, frame)?,
             Op::Filter(base, predicates) => {
                 self.apply_predicates(self.nodes(base, frame)?, predicates, false, frame)?
+            }
+            Op::Provided(sides) => {
+                let lists = self.nodes(&sides[0], frame)?;
+                let keep = taken(&self.booleans(&sides[1], frame)?, &lists.runs.owners());
+                lists.filtered(&keep)
             }
             Op::Union(paths) => {
                 let parts: Vec<_> =

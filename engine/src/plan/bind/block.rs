@@ -70,7 +70,6 @@ impl<'a> Binder<'a> {
             return Ok(Field {
                 name,
                 value,
-                guard: None,
                 required: false,
                 list: false,
                 content: Content::Markup,
@@ -83,7 +82,7 @@ impl<'a> Binder<'a> {
     pub fn plain_field(&self, name: String, value: Expr, scope: Scope<'_>) -> Result<Field> {
         let content = Content::Value(self.reading(&value, None, scope)?);
         let list = value.is_nodes() && self.is_list(&value, scope)?;
-        Ok(Field { name, value, guard: None, required: false, list, content })
+        Ok(Field { name, value, required: false, list, content })
     }
 
     pub fn fields(&mut self, items: &'a [BlockItem], scope: Scope<'_>) -> Result<Vec<Field>> {
@@ -137,14 +136,11 @@ impl<'a> Binder<'a> {
             (None, pin) => Content::Value(self.reading(&value, pin, scope)?),
         };
         let list = written.list || value.is_nodes() && self.is_list(&value, scope)?;
-        Ok(Field {
-            name,
-            required: value.is_nodes() && !written.optional,
-            value,
-            guard,
-            list,
-            content,
-        })
+        if let Some(guard) = guard {
+            let (kind, span) = (value.kind.clone(), value.span.clone());
+            value = Expr::new(Op::Provided([value, guard].into()), kind, span);
+        }
+        Ok(Field { name, required: value.is_nodes() && !written.optional, value, list, content })
     }
 
     /// The local name of the last step, else the text.

@@ -26,7 +26,7 @@ impl<'a> Binder<'a> {
             ExprKind::Number(digits) => {
                 (Op::Number(self.number_literal(digits, &span)?), Kind::Number)
             }
-            ExprKind::Variable(name) => return self.variable(name, &span),
+            ExprKind::Variable(name) => return self.variable(name, &span, scope),
             ExprKind::Path(start, steps) => return self.path(start, steps, span, scope),
             ExprKind::Filter(base, predicates) => {
                 let base = self.nodes(base, scope)?;

@@ -97,6 +97,8 @@ struct Scope<'s> {
     /// A path to every node that can be the context; `None` at the top of a query.
     context: Option<&'s Expr>,
     place: Place,
+    /// The step of the pattern that the context matched, if the context is one of its rows.
+    own_step: Option<Binding>,
     /// Result columns that a bare name means.
     columns: &'s [(String, Expr)],
 }
@@ -111,10 +113,10 @@ enum Place {
 }
 
 impl<'s> Scope<'s> {
-    const TOP: Self = Self { context: None, place: Place::Row, columns: &[] };
+    const TOP: Self = Self { context: None, place: Place::Row, own_step: None, columns: &[] };
 
     fn at(place: Place, context: &'s Expr) -> Self {
-        Self { context: Some(context), place, columns: &[] }
+        Self { context: Some(context), place, own_step: None, columns: &[] }
     }
 }
 

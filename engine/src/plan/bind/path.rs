@@ -70,7 +70,7 @@ impl<'a> Binder<'a> {
             return Ok(None);
         };
         let name = self.source(&step.span);
-        let Some(node) = self.step_variable(|step| step == name, &step.span)? else {
+        let Some(node) = self.step_variable(|step| step == name, &step.span, scope)? else {
             return Ok(None);
         };
         let child = self.test(rows, Axis::Child, step)?;

@@ -20,6 +20,7 @@ impl Stripping<'_> {
         let op = match &expr.op {
             Op::Context | Op::Root | Op::Variable(_) => return (self.anchor)(expr),
             Op::Filter(base, _) => return self.strip(base),
+            Op::Provided(sides) => return self.strip(&sides[0]),
             Op::Path(base, steps) => {
                 let steps = steps.iter().map(|step| self.step(step)).collect();
                 return Expr::path(self.strip(base), steps, expr.span.clone());

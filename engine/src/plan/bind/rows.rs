@@ -16,7 +16,8 @@ impl<'a> Binder<'a> {
         }
         let reach = self.reach_of_rows(&pattern);
         self.name_steps(&pattern);
-        let scope = Scope::at(Place::Row, &reach);
+        let own_step = pattern.as_path().1.len().checked_sub(1).map(Binding::Step);
+        let scope = Scope { own_step, ..Scope::at(Place::Row, &reach) };
         let joins = query.joins.iter().map(|join| self.join(join, scope)).collect::<Result<_>>()?;
         let filter =
             query.filter.as_ref().map(|filter| self.condition(filter, scope)).transpose()?;
@@ -118,10 +119,14 @@ impl<'a> Binder<'a> {
         &mut self,
         is_wanted: impl Fn(&str) -> bool,
         span: &Span,
+        scope: Scope<'_>,
     ) -> Result<Option<Expr>> {
         let Some(step) = self.named_steps.iter().find(|step| is_wanted(&step.name)) else {
             return Ok(None);
         };
+        if scope.own_step == Some(step.binding) {
+            return self.context(span, scope).map(Some);
+        }
         let index = match self.variables.iter().position(|known| known.binding == step.binding) {
             Some(index) => index,
             None => self.declare(step.clone(), span)?,
@@ -130,7 +135,7 @@ impl<'a> Binder<'a> {
     }
 
     /// `$name`: a joined node, a parameter, or a step of the pattern.
-    pub fn variable(&mut self, name: &str, span: &Span) -> Result<Expr> {
+    pub fn variable(&mut self, name: &str, span: &Span, scope: Scope<'_>) -> Result<Expr> {
         let is_joined =
             |variable: &Variable| variable.binding == Binding::Join && variable.name == name;
         if let Some(index) = self.variables.iter().position(is_joined) {
@@ -140,7 +145,7 @@ impl<'a> Binder<'a> {
             return Ok(Self::text_literal(value, span));
         }
         let has_name = |step: &str| step.rsplit(':').next() == Some(name);
-        self.step_variable(has_name, span)?.ok_or_else(|| {
+        self.step_variable(has_name, span, scope)?.ok_or_else(|| {
             let variables = self.variables.iter().map(|variable| &variable.name);
             let known = variables.chain(self.settings.parameters.keys()).map(String::as_str);
             let hint = nearest(name, known).map(|near| format!(" (there is `${}`)", excerpt(near)));

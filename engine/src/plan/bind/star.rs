@@ -138,14 +138,8 @@ impl<'a> Binder<'a> {
             return Ok(());
         }
         let list = self.is_list(&value, scope)?;
-        let field = |name, content| Field {
-            name,
-            value: value.clone(),
-            guard: None,
-            required: false,
-            list,
-            content,
-        };
+        let field =
+            |name, content| Field { name, value: value.clone(), required: false, list, content };
         let is_endless = expansion.enclosing.contains(&local)
             || expansion.enclosing.len() > DEEPEST
             || expansion.columns > MOST_COLUMNS;
