@@ -41,7 +41,7 @@ impl Ints {
         let width = match span {
             0 => Width::Constant,
             _ if distances().eq(0..values.len() as u64) => Width::Sequence,
-            ..0x100 => Width::U8(distances().map(|d| d as u8).collect::<Vec<_>>().into()),
+            1..0x100 => Width::U8(distances().map(|d| d as u8).collect::<Vec<_>>().into()),
             0x100..0x1_0000 => Width::U16(distances().map(|d| d as u16).collect::<Vec<_>>().into()),
             0x1_0000..0x1_0000_0000 => {
                 Width::U32(distances().map(|d| d as u32).collect::<Vec<_>>().into())

@@ -83,7 +83,7 @@ impl Executor<'_> {
         let first = nodes.first().map_or(0, |node| node.column());
         let is_one_column =
             nodes.iter().fold(0, |mixed, node| mixed | (node.column() ^ first)) == 0;
-        let mut runs: Vec<(&[Node], Option<(&Typed, u8)>)> = Vec::new();
+        let mut runs = Vec::new();
         let mut rest = nodes;
         while let Some(&head) = rest.first() {
             let length = if is_one_column {

@@ -16,9 +16,10 @@ impl<'a> Executor<'a> {
     pub(super) fn windows(self, key: &Key, window: Window, rows: &Frame<'a>) -> Result<Coded<'a>> {
         let Window { key_type, size, step, from } = window;
         let (runs, cells) = self.read(&key.value, key.reading, rows)?;
+        const BYTES_FOR_EACH: usize = 32;
         check_fits(
             cells.len().saturating_mul((size / step) as usize + 1),
-            8 * size_of::<u32>(),
+            BYTES_FOR_EACH,
             "rows in windows",
         )?;
         let scale = if let ValueType::Decimal { scale } = key_type { scale } else { 0 };
