@@ -1,0 +1,50 @@
+//! The experiments, one to a file.
+
+mod grouping;
+mod loading;
+mod nodes;
+mod outer_joins;
+mod peers;
+mod scaling;
+mod store;
+mod threads;
+mod twigstack;
+
+use crate::Result;
+use crate::report::Section;
+use crate::rows::{Value, difference};
+use crate::session::Session;
+
+#[derive(Clone, Copy)]
+pub struct Experiment {
+    pub name: &'static str,
+    pub title: &'static str,
+    pub run: fn(&Session, &mut Section) -> Result<()>,
+}
+
+/// In the order in which they run.
+pub const ALL: [Experiment; 9] = [
+    Experiment { name: "peers", title: "Warm queries against the peers", run: peers::run },
+    Experiment { name: "twigstack", title: "TwigStack and the table levels", run: twigstack::run },
+    Experiment { name: "nodes", title: "Labelled nodes and inverted lists", run: nodes::run },
+    Experiment { name: "outer-joins", title: "One match or outer joins", run: outer_joins::run },
+    Experiment { name: "grouping", title: "Grouping levels", run: grouping::run },
+    Experiment { name: "threads", title: "One thread and two", run: threads::run },
+    Experiment { name: "loading", title: "Loading", run: loading::run },
+    Experiment { name: "scaling", title: "Ten times the data", run: scaling::run },
+    Experiment { name: "store", title: "The store", run: store::run },
+];
+
+/// Whether `got` is `wanted`. If not, the section gains a fault about `what`.
+fn agrees(section: &mut Section, what: &str, got: &[Value], wanted: &[Value]) -> bool {
+    difference(got, wanted).map(|how| section.fault(format!("{what}: {how}"))).is_none()
+}
+
+/// A table row: a name, then figures.
+fn row(name: &str, cells: impl IntoIterator<Item = String>) -> Vec<String> {
+    std::iter::once(name.to_owned()).chain(cells).collect()
+}
+
+fn geometric_mean_of(values: &[(String, f64)]) -> Option<f64> {
+    crate::timing::geometric_mean(values.iter().map(|(_, value)| *value))
+}

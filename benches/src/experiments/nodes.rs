@@ -1,0 +1,26 @@
+//! The thesis's Figure 3.16: what labelling values costs.
+
+use super::row;
+use crate::Result;
+use crate::report::{Chart, Section};
+use crate::session::{Session, open};
+
+pub fn run(session: &Session, section: &mut Section) -> Result<()> {
+    let mut chart = Chart::new("Labelled nodes and inverted lists", &["TwigStack", "vertq"]);
+    let mut rows = Vec::new();
+    for (document, _) in session.files() {
+        let (index, database) = (super::twigstack::index(session, document)?, open(document)?);
+        let nodes = [index.labelled_nodes() as f64, database.labelled_nodes() as f64];
+        let lists = [index.inverted_lists() as f64, database.inverted_lists() as f64];
+        chart.add(&format!("{}, nodes", document.name), nodes.map(Some));
+        chart.add(&format!("{}, lists", document.name), lists.map(Some));
+        let saving = format!("{:.1}%", 100.0 * (1.0 - nodes[1] / nodes[0]));
+        let [nodes, lists] = [nodes, lists].map(|pair| pair.map(|count| count.to_string()));
+        rows.push(row(&document.name, nodes.into_iter().chain([saving]).chain(lists)));
+    }
+    section.chart(chart);
+    let head =
+        ["File", "TwigStack nodes", "vertq nodes", "Saving", "TwigStack lists", "vertq lists"];
+    section.table(&head, &rows);
+    Ok(())
+}

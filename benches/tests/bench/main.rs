@@ -1,0 +1,3 @@
+mod harness;
+mod parts;
+mod twigstack;
