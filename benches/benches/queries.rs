@@ -42,14 +42,10 @@ fn cases_of(kind: Kind) -> Vec<Case> {
     or_exit(workload::own()).into_iter().filter(|case| case.data == kind.name()).collect()
 }
 
-fn is_join(case: &Case) -> bool {
-    case.name.contains("join")
-}
-
 /// The workload's cases for `kind`, then one to six grouping levels at each table level.
 fn queries(criterion: &mut Criterion, kind: Kind, data: &Data) {
     for case in cases_of(kind) {
-        let suite = if is_join(&case) { "join" } else { &case.suite };
+        let suite = if case.is_join() { "join" } else { &case.suite };
         criterion.bench_function(&format!("{suite}/{}", case.name), |bencher| {
             time(bencher, data, &case.query, QueryOptions::new());
         });
@@ -72,7 +68,7 @@ fn on_generated(criterion: &mut Criterion) {
     for kind in Kind::ALL {
         queries(criterion, kind, &generated(kind, scale));
         let tenfold = generated(kind, scale * 10.0);
-        for case in cases_of(kind).into_iter().filter(is_join) {
+        for case in cases_of(kind).into_iter().filter(Case::is_join) {
             criterion.bench_function(&format!("join/{}/10x", case.name), |bencher| {
                 time(bencher, &tenfold, &case.query, QueryOptions::new());
             });

@@ -17,14 +17,21 @@ def timings(run: Callable[[str], object], query: str, seconds: float) -> list[fl
     return samples
 
 
-def serve(rows: Callable[[str], str], run: Callable[[str], object], errors: type[Exception]) -> None:
-    """Answer requests: `rows` gives a query's rows as JSON, and `run` is the timed work."""
+def serve(
+    rows: Callable[[str], str],
+    run: Callable[[str], object],
+    errors: type[Exception],
+) -> None:
+    """Answer requests: `rows` gives a query's rows as JSON, and `run` is timed."""
     reply("ok null")
     for request in sys.stdin:
         budget, path = request.rstrip("\n").split(" ", 1)
         query, seconds = Path(path).read_text(encoding="utf-8"), float(budget)
         try:
-            reply("ok " + (json.dumps(timings(run, query, seconds)) if seconds else rows(query)))
+            if seconds:
+                reply("ok " + json.dumps(timings(run, query, seconds)))
+            else:
+                reply("ok " + rows(query))
         except errors as error:
             reply(f"error {error}")
 

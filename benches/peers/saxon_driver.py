@@ -5,6 +5,7 @@ import sys
 from protocol import serve
 from saxonche import PySaxonApiError, PySaxonProcessor  # type: ignore[import-not-found]
 
+ALLOWED_PROTOCOLS = "http://saxon.sf.net/feature/allowedProtocols"
 ROWS = """serialize(array {{ ({}) ! (if (. instance of node()) then string() else .) }},
     map {{ 'method': 'json' }})"""
 # The values are read inside Saxon, so that none crosses into Python while the clock runs.
@@ -16,7 +17,7 @@ def main(argument: str) -> None:
     if argument == "--version":
         print(saxon.version)
         return
-    saxon.set_configuration_property("http://saxon.sf.net/feature/allowedProtocols", "file")
+    saxon.set_configuration_property(ALLOWED_PROTOCOLS, "file")
     processor = saxon.new_xquery_processor()
     processor.set_context(xdm_item=saxon.parse_xml(xml_file_name=argument))
 

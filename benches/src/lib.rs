@@ -1,5 +1,6 @@
 //! vertq's benchmarks. docs/benchmarks.md gives the method.
 
+pub mod copies;
 pub mod data;
 pub mod engine;
 pub mod experiments;
@@ -10,7 +11,6 @@ pub mod report;
 pub mod rows;
 pub mod session;
 pub mod studies;
-pub mod tenfold;
 pub mod timing;
 pub mod twigstack;
 pub mod workload;

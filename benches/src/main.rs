@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 use std::path::PathBuf;
-use std::process::ExitCode;
+use std::process::{Command, ExitCode};
 use std::time::Instant;
 
 use clap::Parser;
@@ -26,7 +26,7 @@ struct Arguments {
     #[arg(long, value_name = "DIR", requires = "workloads")]
     data: Option<PathBuf>,
 
-    /// Run only these experiments
+    /// Run only these experiments [default: all but `huge`]
     #[arg(long, value_name = "NAME", value_delimiter = ',',
           value_parser = PossibleValuesParser::new(experiments::ALL.map(|one| one.name)))]
     only: Vec<String>,
@@ -54,6 +54,10 @@ struct Arguments {
     /// Give up on a peer's query after this long
     #[arg(long, value_name = "SECONDS", default_value = "5", value_parser = positive)]
     patience: f64,
+
+    /// The size of the document in the experiment `huge`
+    #[arg(long, value_name = "GB", default_value = "4.5", value_parser = positive)]
+    huge_size: f64,
 
     /// The Python that has saxonche and duckdb
     #[arg(long, value_name = "FILE", default_value = "python3")]
@@ -87,21 +91,25 @@ fn main() -> ExitCode {
 
 fn run(arguments: Arguments) -> Result<()> {
     let session = prepare(&arguments)?;
+    let build = build();
     let mut page = Page::open(arguments.out.clone())?;
-    println!("{}", page.put("setup", "Machine and data", &setup(&session))?);
+    println!("{}", page.put("setup", "Machine and data", &setup(&session, &build))?);
     let mut faults = Vec::new();
-    for experiment in experiments::ALL {
-        if !arguments.only.is_empty() && !arguments.only.iter().any(|name| name == experiment.name)
-        {
-            continue;
-        }
+    let is_wanted = |name: &str| match arguments.only.is_empty() {
+        true => name != experiments::ONLY_ON_REQUEST,
+        false => arguments.only.iter().any(|wanted| wanted == name),
+    };
+    for experiment in experiments::ALL.into_iter().filter(|one| is_wanted(one.name)) {
         eprintln!("{}", experiment.name);
         let (mut section, started) = (Section::default(), Instant::now());
         if let Err(error) = (experiment.run)(&session, &mut section) {
             section.fault(format!("{} stopped: {error}", experiment.name));
         }
+        // Sections of one page may come from different runs, so each says where it is from.
+        let (cases, seconds) = (session.cases.len(), started.elapsed().as_secs_f64());
+        let workload = if arguments.workloads.is_empty() { "generated data" } else { "files" };
+        section.note(&format!("Took {seconds:.0} s with {cases} cases on {workload}; {build}."));
         println!("{}", page.put(experiment.name, experiment.title, &section)?);
-        eprintln!("{} took {:.0} s", experiment.name, started.elapsed().as_secs_f64());
         faults.extend(section.faults);
     }
     eprintln!("wrote {}", arguments.out.display());
@@ -115,6 +123,7 @@ fn prepare(arguments: &Arguments) -> Result<Session> {
         scale: arguments.scale,
         seconds: arguments.seconds,
         patience: arguments.patience,
+        huge_bytes: arguments.huge_size * 1e9,
         python: arguments.python.clone(),
         basex_jar: arguments.basex_jar.clone(),
         peers: arguments.peers.clone(),
@@ -138,11 +147,18 @@ fn prepare(arguments: &Arguments) -> Result<Session> {
     Ok(session)
 }
 
-fn setup(session: &Session) -> Section {
+/// vertq's version, the commit that is checked out if Git tells, and a warning for a debug build.
+fn build() -> String {
+    let question = ["-C", env!("CARGO_MANIFEST_DIR"), "log", "-1", "--format= at commit %h of %cs"];
+    let commit = Command::new("git").args(question).output().map(|output| output.stdout);
+    let commit = String::from_utf8(commit.unwrap_or_default()).unwrap_or_default();
+    let warning = if cfg!(debug_assertions) { ", not optimised: ignore the times" } else { "" };
+    format!("vertq {}{}{warning}", env!("CARGO_PKG_VERSION"), commit.trim_end())
+}
+
+fn setup(session: &Session, build: &str) -> Section {
     let mut section = Section::default();
-    let build =
-        if cfg!(debug_assertions) { "not optimised: ignore the times" } else { "optimised" };
-    section.note(&format!("{}. vertq {}, {build}.", machine(), env!("CARGO_PKG_VERSION")));
+    section.note(&format!("{}. {build}. Built by {}.", machine(), env!("RUSTC_VERSION")));
     let mut rows = Vec::new();
     for (document, cases) in session.files() {
         let origin = match document.generated {

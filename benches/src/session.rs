@@ -11,7 +11,7 @@ use vertq_bench_data::Kind;
 use crate::data::Document;
 use crate::peers::Peer;
 use crate::workload::{self, Case};
-use crate::{Result, about, tenfold};
+use crate::{Result, about};
 
 pub struct Session {
     pub cases: Vec<Case>,
@@ -23,6 +23,8 @@ pub struct Session {
     pub seconds: f64,
     /// For one run of one query on a peer.
     pub patience: f64,
+    /// The least size of the `huge` experiment's document.
+    pub huge_bytes: f64,
     pub python: PathBuf,
     pub basex_jar: PathBuf,
     pub peers: Vec<Peer>,
@@ -85,15 +87,16 @@ impl Session {
         }
     }
 
-    /// Ten times `document`, which is written at the first call.
-    pub fn tenfold(&self, document: &Document) -> Result<Document> {
+    /// `document` with its content `copies` times over, which is written at the first call.
+    pub fn enlarged(&self, document: &Document, copies: usize) -> Result<Document> {
         let place = self.documents.values().position(|other| other.path == document.path);
-        let name = format!("{}.{}.tenfold.xml", document.name, place.unwrap_or_default());
+        let name = format!("{}.{}.x{copies}.xml", document.name, place.unwrap_or_default());
         let path = self.scratch.path().join(name);
         if !path.exists() {
             let xml = fs::read_to_string(document.self_contained(self.scratch.path())?)?;
             let file = tempfile::NamedTempFile::new_in(self.scratch.path())?;
-            about(&document.path, tenfold::write(&xml, BufWriter::with_capacity(1 << 20, &file)))?;
+            let out = BufWriter::with_capacity(1 << 20, &file);
+            about(&document.path, crate::copies::write(&xml, copies, out))?;
             File::sync_all(&file.persist(&path)?)?;
         }
         Document::at(path, document.generated)

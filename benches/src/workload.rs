@@ -93,6 +93,17 @@ impl Case {
     pub fn is_from_thesis(&self) -> bool {
         matches!(self.name.as_bytes(), [b'n' | b'd' | b'x' | b'r', b'q', b'1'..=b'3'])
     }
+
+    /// Whether it has a `join`, or compares with a path from the root.
+    pub fn is_join(&self) -> bool {
+        self.query.split_whitespace().any(|word| word == "join") || self.query.contains("= //")
+    }
+
+    /// Whether it is one level of groups, or one row of totals.
+    pub fn is_flat_grouping(&self) -> bool {
+        let query = self.query.to_lowercase();
+        query.matches("group by").count() + query.matches("aggregate").count() == 1
+    }
 }
 
 /// The cases of each file, the files in the order of their first case.

@@ -23,7 +23,7 @@ pub struct Experiment {
 }
 
 /// In the order in which they run.
-pub const ALL: [Experiment; 9] = [
+pub const ALL: [Experiment; 10] = [
     Experiment { name: "peers", title: "Warm queries against the peers", run: peers::run },
     Experiment { name: "twigstack", title: "TwigStack and the table levels", run: twigstack::run },
     Experiment { name: "nodes", title: "Labelled nodes and inverted lists", run: nodes::run },
@@ -33,7 +33,11 @@ pub const ALL: [Experiment; 9] = [
     Experiment { name: "loading", title: "Loading", run: loading::run },
     Experiment { name: "scaling", title: "Ten times the data", run: scaling::run },
     Experiment { name: "store", title: "The store", run: store::run },
+    Experiment { name: ONLY_ON_REQUEST, title: "A document over 4 GiB", run: store::run_huge },
 ];
+
+/// Needs 10 GB of disk, and so runs only when it is named.
+pub const ONLY_ON_REQUEST: &str = "huge";
 
 /// Whether `got` is `wanted`. If not, the section gains a fault about `what`.
 fn agrees(section: &mut Section, what: &str, got: &[Value], wanted: &[Value]) -> bool {

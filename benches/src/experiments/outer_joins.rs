@@ -8,7 +8,7 @@ use vertq::{Answer, Database, QueryOptions};
 use vertq_bench_data::Kind;
 
 use super::{agrees, row};
-use crate::report::{Chart, Section, figure, milliseconds};
+use crate::report::{Chart, Goal, Section, figure, milliseconds};
 use crate::rows::{self, Value};
 use crate::session::{Session, open};
 use crate::studies::{SPLITS, Split};
@@ -22,7 +22,7 @@ pub fn run(session: &Session, section: &mut Section) -> Result<()> {
     let database = &open(&session.document_like(Kind::Xmark)?)?;
     let ways = ["One match", "Twigs alone", "Twigs joined"];
     let mut chart = Chart::new("One match or several twigs, in milliseconds", &ways);
-    let mut rows = Vec::new();
+    let (mut rows, mut leads) = (Vec::new(), Vec::new());
     for split in &SPLITS {
         let wanted = engine::rows(database, split.whole, &QueryOptions::new())?;
         if !agrees(section, split.name, &joined_rows(&twigs(database, split)?)?, &wanted) {
@@ -42,6 +42,7 @@ pub fn run(session: &Session, section: &mut Section) -> Result<()> {
         let one = engine::task(database, split.whole, QueryOptions::new());
         let times = side_by_side(session.seconds, vec![one, several(false), several(true)])?;
         chart.add_seconds(split.name, &times);
+        leads.push((split.name.to_owned(), times[2] / times[0]));
         let counts = [wanted.len(), split.parts.len() + 1].map(|count| count.to_string());
         let cells = counts.into_iter().chain(times.iter().map(|&seconds| milliseconds(seconds)));
         rows.push(row(split.name, cells.chain([figure(times[2] / times[0])])));
@@ -49,6 +50,7 @@ pub fn run(session: &Session, section: &mut Section) -> Result<()> {
     section.chart(chart);
     let head = [&["Query (times in ms)", "Rows", "Twigs"][..], &ways, &["Joined ÷ one match"]];
     section.table(&head.concat(), &rows);
+    section.target_for_all("Twigs with outer joins ÷ one match", Goal::AtLeast(1.0), &leads);
     Ok(())
 }
 

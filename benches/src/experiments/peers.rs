@@ -44,6 +44,7 @@ pub fn run(session: &Session, section: &mut Section) -> Result<()> {
     let installed: Vec<_> = found.iter().flatten().collect();
     let mut all = Vec::new();
     for (document, cases) in session.files() {
+        eprintln!("  {}", document.name);
         let database = open(document)?;
         let mut lines = Vec::new();
         for case in cases {
@@ -54,7 +55,6 @@ pub fn run(session: &Session, section: &mut Section) -> Result<()> {
         }
         let xml = document.self_contained(session.scratch.path())?;
         for peer in &installed {
-            eprintln!("  {} on {}", peer.peer.name(), document.name);
             ask_all(session, peer, &database, &xml, &mut lines)?;
         }
         all.extend(lines);
@@ -89,17 +89,18 @@ fn ask_all(
             None => xml.into(),
         };
         let mut driver = Driver::new(installed, data, session.scratch.path(), session.patience);
+        // A timeout restarts the peer, cold, so all checks come before the warm-up.
+        let mut check = |form: &str, rows: &[Value]| {
+            difference(&driver.rows(form)?, rows).map_or(Ok(()), |how| Err(Failure::Error(how)))
+        };
+        let mut checks: Vec<_> = batch.iter().map(|(form, line)| check(form, &line.rows)).collect();
         // All cases warm up before any is timed, which lets the JVM compile what they share.
         let warm_up = session.seconds * if peer == Peer::Basex { 3.0 } else { 0.5 };
-        let checks: Vec<_> = batch
-            .iter()
-            .map(|(form, line)| match difference(&driver.rows(form)?, &line.rows) {
-                Some(how) => Err(Failure::Error(how)),
-                None => driver.time(form, warm_up),
-            })
-            .collect();
+        for ((form, _), check) in batch.iter().zip(&mut checks).filter(|(_, check)| check.is_ok()) {
+            *check = driver.time(form, warm_up).map(drop);
+        }
         for ((form, line), check) in batch.iter_mut().zip(checks) {
-            line.peers[peer as usize] = Some(check.and_then(|_| {
+            line.peers[peer as usize] = Some(check.and_then(|()| {
                 let mut samples = Vec::new();
                 while samples.len() < FEWEST_RUNS {
                     samples.extend(driver.time(form, session.seconds)?);
@@ -137,14 +138,16 @@ fn tabulate(session: &Session, lines: &[Line<'_>], section: &mut Section) {
                 }
             });
         }
-        let lead = line.fastest(session.patience).map(|fastest| figure(fastest / line.vertq));
-        cells.push(lead.unwrap_or("–".into()));
+        let lead =
+            |theirs: Option<f64>| theirs.map_or("–".into(), |time| figure(time / line.vertq));
+        cells.extend([line.fastest(session.patience), line.seconds(Peer::Duckdb)].map(lead));
         rows.push(cells);
         let times = [Some(line.vertq)].into_iter().chain(Peer::ALL.map(|peer| line.seconds(peer)));
         chart.add(name, times.map(|seconds| seconds.map(|seconds| seconds * 1e3)));
     }
     section.chart(chart);
-    let head = [&["Case (times in ms)", "Rows"][..], &engines, &["Fastest XML peer ÷ vertq"]];
+    let leads = ["Fastest XML peer ÷ vertq", "DuckDB ÷ vertq"];
+    let head = [&["Case (times in ms)", "Rows"][..], &engines, &leads];
     section.table(&head.concat(), &rows);
     let compared = || lines.iter().filter_map(|line| Some((line, line.fastest(session.patience)?)));
     let ours = geometric_mean(compared().map(|(line, _)| line.vertq));
@@ -170,6 +173,9 @@ fn set_targets(session: &Session, lines: &[Line<'_>], section: &mut Section) {
     section.target(&what, Goal::AtLeast(20.0), geometric_mean_of(&twigs));
     let point = twigs.iter().find(|(name, _)| name == "point").map(|(_, lead)| *lead);
     section.target("pugixml ÷ vertq, point query", Goal::AtLeast(200.0), point);
-    let flat = leads(&|line| line.seconds(Peer::Duckdb));
-    section.target_for_all("DuckDB ÷ vertq, every flat case", Goal::AtLeast(1.0), &flat);
+    let flat = leads(&|line| line.seconds(Peer::Duckdb).filter(|_| line.case.is_flat_grouping()));
+    section.target_for_all("DuckDB ÷ vertq, every flat grouping", Goal::AtLeast(1.0), &flat);
+    if let Some(line) = lines.iter().find(|line| line.case.name == "join-three") {
+        section.target("join-three, in milliseconds", Goal::AtMost(5.0), Some(line.vertq * 1e3));
+    }
 }

@@ -11,6 +11,7 @@ use crate::{Result, engine, heap, process};
 /// Each figure for the document as it is, and for ten times as much.
 struct Line {
     name: String,
+    is_join: bool,
     rows: Option<[usize; 2]>,
     seconds: [f64; 2],
     /// What the load needs at its peak.
@@ -23,13 +24,14 @@ pub fn run(session: &Session, section: &mut Section) -> Result<()> {
     let mut lines = Vec::new();
     for (document, cases) in session.files() {
         eprintln!("  {}", document.name);
-        let sizes = [document, &session.tenfold(document)?];
+        let sizes = [document, &session.enlarged(document, 10)?];
         let load = |at: usize| process::vertq(&[&"query", &"count(/*)", &sizes[at].path]);
         let costs = process::side_by_side(session.seconds, &[load(0)?, load(1)?])?;
         let load_bytes = [0, 1].map(|at| costs[at].peak_bytes);
         let (name, seconds) =
             (format!("load {}", document.name), [0, 1].map(|at| costs[at].seconds));
-        lines.push(Line { name, rows: None, seconds, load_bytes, query_bytes: [0.0; 2] });
+        let query_bytes = [0.0; 2];
+        lines.push(Line { name, is_join: false, rows: None, seconds, load_bytes, query_bytes });
 
         let databases = [open(sizes[0])?, open(sizes[1])?];
         for case in cases {
@@ -40,6 +42,7 @@ pub fn run(session: &Session, section: &mut Section) -> Result<()> {
                 (weigh(&databases[0], &case.query)?, weigh(&databases[1], &case.query)?);
             lines.push(Line {
                 name: case.name.clone(),
+                is_join: case.is_join(),
                 rows: Some([small.0, large.0]),
                 seconds: [times[0], times[1]],
                 load_bytes,
@@ -64,6 +67,7 @@ fn weigh(database: &Database, query: &str) -> Result<(usize, f64)> {
 fn tabulate(lines: &[Line], section: &mut Section) {
     let mut chart = Chart::new("Growth with ten times the data, as a factor", &["Time", "Memory"]);
     let (mut rows, mut times, mut memories) = (Vec::new(), Vec::new(), Vec::new());
+    let mut joins = Vec::new();
     for line in lines {
         let time = line.seconds[1] / line.seconds[0];
         let total = |at: usize| line.load_bytes[at] + line.query_bytes[at];
@@ -76,6 +80,7 @@ fn tabulate(lines: &[Line], section: &mut Section) {
         rows.push(row(&line.name, cells.chain(bytes.map(megabytes)).chain([figure(memory)])));
         chart.add(&line.name, [Some(time), Some(memory)]);
         times.push((line.name.clone(), time));
+        joins.extend(line.is_join.then(|| (line.name.clone(), time)));
         memories.push((line.name.clone(), memory));
     }
     section.chart(chart);
@@ -86,5 +91,6 @@ fn tabulate(lines: &[Line], section: &mut Section) {
     ];
     section.table(head.as_flattened(), &rows);
     section.target_for_all("Time growth for ten times the data", Goal::AtMost(12.0), &times);
+    section.target_for_all("Time growth of the joins alone", Goal::AtMost(12.0), &joins);
     section.target_for_all("Memory growth for ten times the data", Goal::AtMost(12.0), &memories);
 }

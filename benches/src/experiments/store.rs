@@ -9,6 +9,7 @@ use super::{agrees, row};
 use crate::data::Document;
 use crate::process::{self, Cost};
 use crate::report::{Chart, Goal, Section, figure, megabytes, milliseconds};
+use crate::rows::Value;
 use crate::session::{Session, open};
 use crate::{Result, engine};
 
@@ -26,7 +27,7 @@ pub fn run(session: &Session, section: &mut Section) -> Result<()> {
     let files = session.large_files();
     let mut stores = Vec::new();
     for (document, cases) in &files {
-        let store = load(session, document, document.name.clone())?;
+        let store = load(session, document, document.name.clone(), LOADS)?;
         let (stored, direct) = (Database::open(store.path.as_path())?, open(document)?);
         for case in cases {
             let rows = |database| engine::rows(database, &case.query, &QueryOptions::new());
@@ -45,7 +46,7 @@ pub fn run(session: &Session, section: &mut Section) -> Result<()> {
 
     let (document, cases) = files.first().ok_or("there is no file")?;
     let small = &stores[0];
-    let large = load(session, &session.tenfold(document)?, format!("{}, 10×", document.name))?;
+    let large = load_copies(session, section, document, 10, LOADS)?;
     let what = format!("Peak MB to load {} MB into a store", megabytes(large.xml_bytes));
     section.target(&what, Goal::AtMost(512.0), Some(large.load.peak_bytes / 1e6));
     let growth = large.load.seconds / small.load.seconds;
@@ -69,11 +70,56 @@ pub fn run(session: &Session, section: &mut Section) -> Result<()> {
     Ok(())
 }
 
-/// Loads into a new store several times, and keeps the last.
-fn load(session: &Session, document: &Document, name: String) -> Result<Store> {
+/// One document past the 4 GiB at which 32-bit offsets wrap, loaded once.
+pub fn run_huge(session: &Session, section: &mut Section) -> Result<()> {
+    let (document, _) = *session.large_files().first().ok_or("there is no file")?;
+    let copies = (session.huge_bytes / document.bytes as f64).ceil() as usize;
+    let store = load_copies(session, section, document, copies, 1)?;
+    let what = "GiB of XML in one document, loaded with the right counts";
+    let gibibytes = section.faults.is_empty().then(|| store.xml_bytes / f64::from(1 << 30));
+    section.target(what, Goal::AtLeast(4.0), gibibytes);
+    tabulate([&store].into_iter(), section);
+    Ok(())
+}
+
+/// Loads copies of a document under one root, and checks the store against roxmltree's reading
+/// of the original.
+fn load_copies(
+    session: &Session,
+    section: &mut Section,
+    document: &Document,
+    copies: usize,
+    loads: usize,
+) -> Result<Store> {
+    let name = format!("{}, {copies}×", document.name);
+    let store = load(session, &session.enlarged(document, copies)?, name, loads)?;
+    let xml = fs::read_to_string(document.self_contained(session.scratch.path())?)?;
+    let original = roxmltree::Document::parse(&xml)?;
+    let root = original.root_element();
+    let elements = || root.descendants().skip(1).filter(roxmltree::Node::is_element);
+    let attributes: usize = elements().map(|element| element.attributes().len()).sum();
+    let count = |in_one: usize| Value::Integer((in_one * copies) as i128);
+    let last = root.last_element_child().ok_or("the root has no child")?;
+    let text: String =
+        last.descendants().filter(|node| node.is_text()).filter_map(|node| node.text()).collect();
+    let checks = [
+        ("count(/*//*)", count(elements().count())),
+        ("count(/*/*//@*)", count(attributes)),
+        ("string(/*/*[last()])", Value::text(&text)),
+    ];
+    let stored = Database::open(store.path.as_path())?;
+    for (query, wanted) in checks {
+        let got = engine::rows(&stored, query, &QueryOptions::new())?;
+        agrees(section, &format!("{query} on {}", store.name), &got, &[wanted]);
+    }
+    Ok(store)
+}
+
+/// Loads into a new store `loads` times, and keeps the last.
+fn load(session: &Session, document: &Document, name: String, loads: usize) -> Result<Store> {
     let path = tempfile::tempdir_in(session.scratch.path())?.keep().join("store");
     let mut costs = Vec::new();
-    for round in 0..LOADS {
+    for round in 0..loads {
         if round > 0 {
             fs::remove_dir_all(&path)?;
         }

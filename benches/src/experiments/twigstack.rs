@@ -14,8 +14,10 @@ use crate::report::{Chart, Goal, Section, figure, milliseconds};
 use crate::rows::Value;
 use crate::session::{Session, open};
 use crate::studies::{RELATIONSHIP_QUERY, RELATIONSHIP_SEMANTICS};
-use crate::timing::{Task, side_by_side};
+use crate::timing::{Task, geometric_mean, side_by_side};
 use crate::twigstack::Index;
+
+const RELATIONSHIP: &str = "relationship";
 
 /// A query's name, and the seconds of TwigStack and of each level.
 type Line = (String, Vec<f64>);
@@ -58,6 +60,12 @@ pub fn run(session: &Session, section: &mut Section) -> Result<()> {
     let what = format!("TwigStack ÷ vertq, geometric mean of {} thesis queries", leads.len());
     section.target(&what, Goal::AtLeast(10.0), geometric_mean_of(&leads));
     section.target_for_all("TwigStack ÷ vertq, every thesis query", Goal::AtLeast(1.0), &leads);
+    // After TwigStack's, the times are those of VERT and of optimisations 1 to 3.
+    let gain = geometric_mean(thesis.iter().map(|(_, times)| times[1] / times[3]));
+    section.target("VERT ÷ Opt 2, geometric mean of the thesis queries", Goal::AtLeast(1.0), gain);
+    let related = others.iter().find(|(name, _)| name == RELATIONSHIP);
+    let gain = related.map(|(_, times)| times[3] / times[4]);
+    section.target("Opt 2 ÷ Opt 3, on a declared relationship", Goal::AtLeast(1.0), gain);
     Ok(())
 }
 
@@ -75,10 +83,10 @@ fn relationship(session: &Session, section: &mut Section) -> Result<Option<Line>
     let database = Database::open_with([document.path.as_path()], &options)?;
     let plan = database.explain(&vertq::Query::parse(RELATIONSHIP_QUERY)?, &at_level(3))?;
     if !plan.contains(LEVELS[3].1.name()) {
-        section.note("The plan for the relationship query used no relationship table.");
+        return Err("the plan uses no relationship table".into());
     }
     let index = index(session, &document)?;
-    compare(session, section, &index, &database, "relationship", RELATIONSHIP_QUERY)
+    compare(session, section, &index, &database, RELATIONSHIP, RELATIONSHIP_QUERY)
 }
 
 /// Nothing if the rows differ.

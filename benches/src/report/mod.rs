@@ -57,6 +57,12 @@ impl Section {
         self.targets.push(format!("| {what} | {goal} | {measured} | {verdict} |\n"));
     }
 
+    /// A count that must be exact.
+    pub fn target_count(&mut self, what: &str, goal: u64, counted: u64) {
+        let (what, verdict) = (escape(what), VERDICTS[usize::from(counted != goal)]);
+        self.targets.push(format!("| {what} | = {goal} | {counted} | {verdict} |\n"));
+    }
+
     /// A target that each of the named `values` must meet. It shows the worst.
     pub fn target_for_all(&mut self, what: &str, goal: Goal, values: &[(String, f64)]) {
         let margin = |value: f64| match goal {

@@ -1,7 +1,8 @@
 use vertq::Database;
 use vertq_bench::report::{Chart, Goal, Page, Section};
 use vertq_bench::rows::{self, Value, difference};
-use vertq_bench::{tenfold, timing};
+use vertq_bench::workload::{self, Case};
+use vertq_bench::{copies, timing};
 
 fn parse(json: &str) -> Vec<Value> {
     serde_json::from_str(json).unwrap()
@@ -23,12 +24,33 @@ fn ten_copies_keep_their_references_apart() {
     let xml =
         "<?xml version='1.0'?><r n='p'><p id='p'>x</p><q to=\"p\" other='z'/></r><!-- </r> -->";
     let mut larger = Vec::new();
-    tenfold::write(xml, &mut larger).unwrap();
+    copies::write(xml, 10, &mut larger).unwrap();
     let database = Database::from_bytes("ten.xml", larger).unwrap();
     let count = |query| database.query(query).unwrap().rows();
     assert_eq!(count("/r/q[@other = 'z'] join //p as $p on $p/@id = @to { @to }"), 10);
     assert_eq!(count("/r/p[@id = 'p']"), 1);
     assert!(rows::of_answer(&database.query("/r/q[@to = 'y']").unwrap()).unwrap().is_empty());
+}
+
+#[test]
+fn targets_find_their_cases() {
+    let cases = workload::own().unwrap();
+    let named = |is: fn(&Case) -> bool| -> Vec<&str> {
+        cases.iter().filter(|case| is(case)).map(|case| case.name.as_str()).collect()
+    };
+    assert_eq!(named(Case::is_join), ["semi-join", "join-sellers", "join-twice", "join-and-group"]);
+    let flat = ["by-status", "one-total", "large-orders", "by-author", "join-and-group"];
+    assert_eq!(named(Case::is_flat_grouping), flat);
+}
+
+#[test]
+fn a_count_must_be_exact() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut section = Section::default();
+    section.target_count("near", 2_048_193, 2_048_194);
+    section.target_count("same", 7, 7);
+    let text = Page::open(folder.path().join("page.md")).unwrap().put("a", "A", &section).unwrap();
+    assert!(text.contains("| 2048194 | **missed** |\n| same | = 7 | 7 | met |"), "{text}");
 }
 
 #[test]

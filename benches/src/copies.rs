@@ -1,7 +1,7 @@
-//! Ten copies of a document's content under one root.
+//! Copies of a document's content under one root.
 //!
 //! Each later copy gives its `id` attributes, and the attributes that refer to them, a suffix.
-//! Without that a join would have a hundred times the rows, and a key would stop being one.
+//! Without that the rows of a join would grow with the square, and a key would stop being one.
 
 use std::io::Write;
 
@@ -9,10 +9,8 @@ use hashbrown::HashSet;
 
 use crate::Result;
 
-pub const COPIES: usize = 10;
-
 /// Writes the larger document. `xml` must have no DTD.
-pub fn write(xml: &str, mut out: impl Write) -> Result<()> {
+pub fn write(xml: &str, copies: usize, mut out: impl Write) -> Result<()> {
     let document = roxmltree::Document::parse(xml)?;
     let root = document.root_element();
     let start = root.first_child().ok_or("the root element is empty")?.range().start;
@@ -27,7 +25,7 @@ pub fn write(xml: &str, mut out: impl Write) -> Result<()> {
 
     let xml = xml.as_bytes();
     out.write_all(&xml[..end])?;
-    for copy in 1..COPIES {
+    for copy in 1..copies {
         let mut written = start;
         for &value_end in &value_ends {
             out.write_all(&xml[written..value_end])?;
