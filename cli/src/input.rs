@@ -40,7 +40,7 @@ pub(crate) struct InputArgs {
     #[arg(long, help_heading = "Input")]
     recover: bool,
 
-    /// Read declared objects, keys, relationships, references and types from a TOML file
+    /// Read declared objects, keys, relationships, references and types from a TOML file or an XSD
     #[arg(long, value_name = "FILE", help_heading = "Input")]
     semantics: Option<PathBuf>,
 }

@@ -34,6 +34,7 @@ mod output;
 mod plan;
 mod prepared;
 mod query;
+mod schema;
 mod semantics;
 
 pub use answer::{Answer, AnswerStream};
@@ -44,6 +45,7 @@ pub use options::{Cancel, LoadOptions, QueryOptions};
 pub use output::{Format, Writer};
 pub use plan::rules::Rule;
 pub use prepared::Query;
+pub use schema::{Schema, Table};
 
 /// The Arrow crates that answers are made of, in the version that vertq uses.
 pub mod arrow {

@@ -2,6 +2,8 @@
 
 mod explain;
 mod query;
+mod schema;
+mod tables;
 
 use clap::Subcommand;
 
@@ -12,6 +14,8 @@ use crate::failure::Result;
 pub(crate) enum Command {
     Query(query::QueryCommand),
     Explain(explain::ExplainCommand),
+    Schema(schema::SchemaCommand),
+    Tables(tables::TablesCommand),
 }
 
 impl Command {
@@ -19,6 +23,8 @@ impl Command {
         match self {
             Self::Query(command) => command.run(console),
             Self::Explain(command) => command.run(console),
+            Self::Schema(command) => command.run(console),
+            Self::Tables(command) => command.run(console),
         }
     }
 }

@@ -6,6 +6,7 @@
 mod arrays;
 mod distinct;
 mod eval;
+pub mod export;
 mod extract;
 mod group;
 mod join;

@@ -1,17 +1,24 @@
 //! The semantic layer: which elements are objects, and their keys, references and relationships.
 //!
 //! Declarations come first, then what DTDs say, then what the data shows. [`Model`] answers the
-//! planner's questions without reading any rows.
+//! planner's questions without reading any rows; [`Structure`] and [`Links`] read them all.
 
 mod declared;
 mod hints;
+mod links;
+mod pairs;
 mod property;
+mod structure;
+mod walk;
 
 use hashbrown::{HashMap, HashSet};
 
 pub use declared::{ANY_OBJECT, Declared, DeclaredObject, DeclaredType, Relationship, fits};
 pub use hints::Hints;
+pub use links::{Key, Links, Origin};
 pub use property::{ChildStep, Property, elements_named, enclosing, in_order, is_named};
+pub use structure::{Content, Role, Slot, SlotId, Structure};
+pub use walk::{Visit, own_texts};
 
 use crate::table::ColumnId;
 use crate::{Collection, NameKind};

@@ -50,7 +50,7 @@ impl Executor<'_> {
         let model = &self.context.corpus.model;
         let objects = model.declared().objects.keys();
         objects.flat_map(move |name| self.data.list(name)).filter_map(move |&column| {
-            match model.key(self.data, column) {
+            match model.key_in_document(self.data, column) {
                 [only] => Some((column, only.clone())),
                 _ => None,
             }

@@ -1,0 +1,145 @@
+//! The data as flat tables. `layout` decides where each slot's nodes go and lists each table's
+//! rows; the cells are read from the columns only when a batch is asked for.
+
+mod cells;
+mod columns;
+mod layout;
+mod names;
+mod relationships;
+
+use std::fmt;
+use std::num::NonZeroU64;
+use std::sync::Arc;
+
+use arrow_array::RecordBatch;
+use arrow_schema::{Schema, SchemaRef};
+use vertq_semantic::Node;
+use vertq_semantic::model::{Links, Structure};
+
+use self::cells::{Column, Shared};
+use self::layout::Layout;
+use self::names::Distinct;
+use crate::Result;
+use crate::error::guarded;
+use crate::exec::parallel::Workers;
+use crate::exec::{Context, Corpus};
+
+const BATCH_ROWS: usize = 8192;
+/// A wide table has shorter batches.
+const BATCH_CELLS: usize = 1 << 20;
+
+/// A row of a table, by its indices. Every row holds one, so they share a word.
+#[derive(Clone, Copy, Debug)]
+struct RowId(NonZeroU64);
+
+impl RowId {
+    const ROW_BITS: u32 = 48;
+
+    fn new(table: usize, row: usize) -> Self {
+        Self(NonZeroU64::MIN.saturating_add((table as u64) << Self::ROW_BITS | row as u64))
+    }
+
+    fn table(self) -> usize {
+        (self.0.get() >> Self::ROW_BITS) as usize
+    }
+
+    /// The row's `_id`, which counts from 1.
+    fn id(self) -> i64 {
+        (self.0.get() % (1 << Self::ROW_BITS)) as i64
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Row {
+    node: Node,
+    ordinal: u32,
+    /// `None` for a root.
+    parent: Option<RowId>,
+}
+
+/// A table before it has a distinct name.
+struct Draft {
+    name: String,
+    /// Lists of one length that columns start from: one, or one for each object of a relationship.
+    rows: Vec<Vec<Row>>,
+    columns: Vec<Column>,
+}
+
+/// One of the tables that [`Database::tables`](crate::Database::tables) gives. A clone shares the data.
+#[derive(Clone)]
+pub struct Table {
+    name: String,
+    schema: SchemaRef,
+    rows: Arc<[Vec<Row>]>,
+    columns: Arc<[Column]>,
+    shared: Arc<Shared>,
+}
+
+impl Table {
+    /// A name that is safe for a file and differs from every other table's, even ignoring case.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The names and types of the columns, none of which is nested.
+    pub fn schema(&self) -> &SchemaRef {
+        &self.schema
+    }
+
+    /// The number of rows in all batches.
+    pub fn rows(&self) -> usize {
+        self.rows[0].len()
+    }
+
+    /// The rows. Each batch is extracted when it is asked for.
+    pub fn batches(&self) -> impl Iterator<Item = Result<RecordBatch>> + Send + use<> {
+        let Self { schema, rows, columns, shared, .. } = self.clone();
+        let length = (BATCH_CELLS / self.columns.len()).clamp(1, BATCH_ROWS);
+        (0..self.rows()).step_by(length).map(move |start| {
+            let range = start..rows[0].len().min(start + length);
+            let array = |column: &Column| column.array(&shared, &rows, range.clone());
+            let arrays = guarded(|| columns.iter().map(array).collect())?;
+            Ok(RecordBatch::try_new(schema.clone(), arrays).expect("columns have their types"))
+        })
+    }
+}
+
+impl fmt::Debug for Table {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Table").field("name", &self.name).finish_non_exhaustive()
+    }
+}
+
+pub(super) fn all(corpus: &Arc<Corpus>) -> Result<Vec<Table>> {
+    let (data, declared) = (&corpus.data, corpus.model.declared());
+    let mut structure = Structure::new(data, &corpus.model);
+    let layout = Layout::new(corpus, &structure);
+    let (rows, rest_slots) = layout.rows(data, &mut structure)?;
+    let builder = columns::Builder::new(data, &structure, &layout);
+    let mut drafts = builder.drafts(rows, rest_slots);
+    if !declared.relationships.is_empty() {
+        let links = Links::keys(data, &corpus.model, &structure);
+        let related = declared.relationships.iter();
+        let related = related.flat_map(|own| relationships::drafts(&builder, &links, own, &drafts));
+        drafts.extend(related.collect::<Vec<_>>());
+    }
+
+    let mut taken = Distinct::default();
+    let names: Vec<_> =
+        drafts.iter().map(|draft| taken.name(names::for_file(&draft.name))).collect();
+    let context = Context {
+        corpus: corpus.clone(),
+        text: "".into(),
+        settings: Default::default(),
+        workers: Workers::new(1),
+        cancel: None,
+    };
+    let shared = Arc::new(Shared { context, table_names: names.clone() });
+    let table = |(Draft { rows, columns, .. }, name): (Draft, String)| {
+        let mut taken = Distinct::default();
+        let fields = columns.iter().map(|column| column.field(taken.name(column.name.clone())));
+        let schema = Arc::new(Schema::new(fields.collect::<Vec<_>>()));
+        Table { name, schema, rows: rows.into(), columns: columns.into(), shared: shared.clone() }
+    };
+    Ok(drafts.into_iter().zip(names).map(table).collect())
+}
