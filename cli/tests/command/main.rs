@@ -3,8 +3,11 @@
 mod batch;
 mod failures;
 mod manual;
+#[cfg(target_os = "linux")]
+mod memory;
 mod options;
 mod output;
+mod schema;
 #[cfg(unix)]
 mod signals;
 

@@ -3,6 +3,8 @@
 mod describe;
 mod draw;
 mod tables;
+#[cfg(test)]
+mod tests;
 
 use std::fmt;
 

@@ -5,9 +5,31 @@
 use vertq::{Database, LoadOptions, Query, QueryOptions, Rule, Source};
 use vertq_reference::{Family, Settings, difference, evaluate, random_documents, random_query};
 
-use crate::support::json_lines;
+use crate::support::{declared, json_lines};
 
 const QUERIES_FOR_EACH: u64 = 12;
+
+/// True of every random document. It has no types, since those are meant to change answers.
+const DECLARED: &str = "
+    objects = { a.id = '@id', b.id = '@id', c.id = '@id', g.id = '@id' }
+    relationships = [
+        { objects = ['r', 'g'] },
+        { objects = ['r', 'c'], properties = ['n', '@k'] },
+        { objects = ['r', 'a', 'a'] },
+        { objects = ['r', 'b', 'b'], properties = ['s'] },
+    ]";
+
+/// Nothing contradicts it, but it takes the objects for wrappers and the properties for objects.
+const POOR: &str = "
+    wrappers = ['a', 'b', 'c', 'g']
+    objects = { n = {}, s.repeated = ['i'], d = {}, t = {}, m = {} }
+    elements = { a.repeated = ['n', 'd', 'f', '@x'], c.repeated = ['s', 'v', 'c'] }
+    relationships = [
+        { objects = ['r', 'n'] },
+        { objects = ['r', 's'] },
+        { objects = ['r', 'v'] },
+        { objects = ['r', 'm', 'i'] },
+    ]";
 
 /// All rules, none, and each one left out, on one and two threads in turn.
 fn rule_settings() -> Vec<QueryOptions> {
@@ -25,12 +47,15 @@ fn agree(family: Family, strict: bool) {
         let documents: Vec<_> =
             owned.iter().map(|(name, xml)| (name.as_str(), xml.as_str())).collect();
         let sources = documents.iter().map(|(name, xml)| Source::bytes(*name, *xml));
-        let database = Database::open_with(sources, &LoadOptions::new()).unwrap();
+        let inferred = Database::open_with(sources.clone(), &LoadOptions::new()).unwrap();
+        let others = [DECLARED, POOR].map(|toml| declared(sources.clone(), toml).unwrap());
         for number in 0..QUERIES_FOR_EACH {
             let text = random_query(family, &documents, seed * QUERIES_FOR_EACH + number);
             let wanted =
                 evaluate(&documents, &text, &Settings { strict, ..Settings::default() }).unwrap();
-            let fault = rule_settings().into_iter().enumerate().find_map(|(index, options)| {
+            let settings = rule_settings().into_iter().map(|options| (&inferred, options));
+            let settings = settings.chain(others.iter().map(|other| (other, QueryOptions::new())));
+            let fault = settings.enumerate().find_map(|(index, (database, options))| {
                 let options = options.strict(strict).threads(1 + (index + number as usize) % 2);
                 match Query::parse(&text).and_then(|query| database.run(&query, &options)) {
                     Ok(answer) => difference(&json_lines(&answer), &wanted),

@@ -1,6 +1,10 @@
 //! The engine through its public API.
 
+mod declared;
 mod differential;
 mod language;
+mod lossless;
+mod relationships;
+mod schema;
 mod support;
 mod thesis;

@@ -1,4 +1,4 @@
-use vertq::{Answer, Database, Format, Query, QueryOptions, Writer};
+use vertq::{Answer, Database, Format, LoadOptions, Query, QueryOptions, Source, Table, Writer};
 
 pub fn json_lines(answer: &Answer) -> String {
     let mut out = Vec::new();
@@ -6,6 +6,31 @@ pub fn json_lines(answer: &Answer) -> String {
     answer.batches().iter().for_each(|batch| writer.write(batch).unwrap());
     writer.finish().unwrap();
     String::from_utf8(out).unwrap()
+}
+
+pub fn table_lines(table: &Table) -> String {
+    let mut out = Vec::new();
+    let mut writer = Writer::new(&mut out, Format::JsonLines, table.schema().clone()).unwrap();
+    table.batches().for_each(|batch| writer.write(&batch.unwrap()).unwrap());
+    writer.finish().unwrap();
+    String::from_utf8(out).unwrap()
+}
+
+/// As [`rows`], for one of the database's tables.
+#[track_caller]
+pub fn table_rows(database: &Database, name: &str) -> Vec<String> {
+    let table = database.tables().unwrap().into_iter().find(|table| table.name() == name);
+    table_lines(&table.expect(name)).lines().map(|line| line.replace('"', "'")).collect()
+}
+
+/// `declarations` is TOML or an XSD.
+pub fn declared(
+    sources: impl IntoIterator<Item = Source>,
+    declarations: &str,
+) -> vertq::Result<Database> {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, declarations).unwrap();
+    Database::open_with(sources, &LoadOptions::new().semantics(file.path()))
 }
 
 pub fn sample(name: &str) -> Database {
