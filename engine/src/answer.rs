@@ -7,6 +7,7 @@ use arrow_schema::{ArrowError, SchemaRef};
 
 use crate::exec::Execution;
 use crate::output::{flat_schema, flatten};
+use crate::stack::with_room;
 use crate::{Query, Result};
 
 /// The whole result of a query, in Arrow batches.
@@ -52,8 +53,11 @@ pub struct AnswerStream {
 
 impl AnswerStream {
     pub(crate) fn new(execution: Execution, query: Query, flat: bool) -> Self {
-        let schema =
-            if flat { flat_schema(execution.schema()) } else { execution.schema().clone() };
+        let schema = if flat {
+            with_room(query.syntax.depth, || flat_schema(execution.schema()))
+        } else {
+            execution.schema().clone()
+        };
         Self { execution, query, schema, flat, failed: false }
     }
 
@@ -84,7 +88,7 @@ impl AnswerStream {
     }
 
     fn shaped(&self, batch: RecordBatch) -> RecordBatch {
-        if self.flat { flatten(&batch) } else { batch }
+        if self.flat { with_room(self.query.syntax.depth, || flatten(&batch)) } else { batch }
     }
 }
 

@@ -10,7 +10,7 @@ use crate::error::{counted, guarded};
 use crate::exec::parallel::Workers;
 use crate::exec::{Context, Corpus, Execution};
 use crate::{
-    Answer, AnswerStream, LoadOptions, Query, QueryOptions, Result, Source, load, semantics,
+    Answer, AnswerStream, LoadOptions, Query, QueryOptions, Result, Source, load, semantics, stack,
 };
 
 /// XML documents, loaded into inverted lists and tables.
@@ -129,7 +129,8 @@ impl Database {
         for (name, value) in query.defaults.iter() {
             settings.parameters.entry(name.clone()).or_insert_with(|| value.clone());
         }
-        let (workers, cancel) = (Workers::new(options.threads), options.cancel.clone());
+        let threads = if stack::fits_worker(query.syntax.depth) { options.threads } else { 1 };
+        let (workers, cancel) = (Workers::new(threads), options.cancel.clone());
         let context = Context {
             corpus: self.corpus.clone(),
             text: query.text.clone(),

@@ -36,6 +36,7 @@ mod prepared;
 mod query;
 mod schema;
 mod semantics;
+mod stack;
 
 pub use answer::{Answer, AnswerStream};
 pub use database::Database;

@@ -1,5 +1,6 @@
 //! Parsed queries, alone and in batches.
 
+use std::fmt;
 use std::sync::Arc;
 
 use crate::query::{self, syntax};
@@ -17,7 +18,7 @@ use crate::{Error, Result};
 /// # Ok(())
 /// # }
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Query {
     pub(crate) syntax: Arc<syntax::Query>,
     /// The text that the spans refer to: for a query of a batch, the whole batch.
@@ -61,6 +62,13 @@ impl Query {
 
     /// Runs work on this query, and makes any error show its place.
     pub(crate) fn attempt<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
-        crate::error::guarded(work).map_err(|error: Error| error.located(&self.origin, &self.text))
+        crate::stack::with_room(self.syntax.depth, || crate::error::guarded(work))
+            .map_err(|error: Error| error.located(&self.origin, &self.text))
+    }
+}
+
+impl fmt::Debug for Query {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Query").field("text", &self.text).finish_non_exhaustive()
     }
 }

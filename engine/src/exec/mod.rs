@@ -30,7 +30,6 @@ use vertq_semantic::{Collection, Interrupt};
 pub use run::Execution;
 
 use crate::plan::Settings;
-use crate::plan::expr::Expr;
 use crate::plan::rules::Knowledge;
 use crate::{Cancel, Result};
 
@@ -103,13 +102,13 @@ impl<'a> Executor<'a> {
         }
     }
 
-    /// The `T` that belongs to `expr`, computed once in a run.
+    /// The `T` that belongs to a part of the plan, computed once in a run.
     fn once<T: Any + Send + Sync>(
         self,
-        expr: &Expr,
+        part: &impl Sized,
         compute: impl FnOnce() -> Result<T>,
     ) -> Result<Arc<T>> {
-        let key = (std::ptr::from_ref(expr) as usize, TypeId::of::<T>());
+        let key = (std::ptr::from_ref(part) as usize, TypeId::of::<T>());
         let known = locked(&self.scratch.shared).get(&key).cloned();
         if let Some(value) = known.and_then(|value| value.downcast().ok()) {
             return Ok(value);

@@ -68,7 +68,9 @@ impl Workers {
         if let Some((_, pool)) = pools.iter().find(|known| known.0 == key) {
             return Some(pool.clone());
         }
-        let builder = ThreadPoolBuilder::new().num_threads(self.threads - 1).stack_size(8 << 20);
+        let builder = ThreadPoolBuilder::new()
+            .num_threads(self.threads - 1)
+            .stack_size(crate::stack::WORKER_BYTES);
         let pool = Arc::new(builder.thread_name(|index| format!("vertq-{index}")).build().ok()?);
         pools.push((key, pool.clone()));
         Some(pool)

@@ -1,5 +1,6 @@
 //! Loading a document that roxmltree has parsed.
 
+use hashbrown::HashSet;
 use roxmltree::{Document, Node, NodeType};
 use vertq_semantic::build::{BlockLimits, BuildError, MemoryStorage, SegmentBuilder};
 use vertq_semantic::{Mark, Markup, Name, NameKind, Segment};
@@ -62,13 +63,14 @@ fn start_tag(element: Node<'_, '_>, builder: &mut Builder) -> Result<(), BuildEr
         element.range().start + 1,
     ));
     builder.open_element(id)?;
-    for namespace in element.namespaces() {
-        if element
-            .parent()
-            .is_none_or(|parent| parent.namespaces().all(|inherited| inherited != namespace))
-        {
-            let binding = format!("{}={}", namespace.name().unwrap_or(""), namespace.uri());
-            add_markup(builder, Markup::Mark(Mark::NAMESPACE, &binding))?;
+    let inherited = || element.parent().into_iter().flat_map(|parent| parent.namespaces());
+    if !element.namespaces().eq(inherited()) {
+        let inherited: HashSet<_> = inherited().map(|bound| (bound.name(), bound.uri())).collect();
+        for (prefix, uri) in element.namespaces().map(|bound| (bound.name(), bound.uri())) {
+            if !inherited.contains(&(prefix, uri)) {
+                let binding = format!("{}={uri}", prefix.unwrap_or(""));
+                add_markup(builder, Markup::Mark(Mark::NAMESPACE, &binding))?;
+            }
         }
     }
     for attribute in element.attributes() {

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use arrow_array::RecordBatch;
-use arrow_schema::SchemaRef;
+use arrow_schema::{DataType, FieldRef, SchemaRef};
 
 use super::column::Column;
 use super::csv::Csv;
@@ -17,6 +17,7 @@ use super::sink::Sink;
 use super::table::Table;
 use super::xml::Xml;
 use super::{Encoder, Format};
+use crate::stack::with_room;
 
 /// Writes the batches of an answer in one [`Format`], holding little in memory.
 ///
@@ -26,6 +27,7 @@ pub struct Writer<'a> {
     encoder: Box<dyn Encoder + 'a>,
     pending: Option<PendingFile>,
     schema: SchemaRef,
+    depth: usize,
     failed: bool,
 }
 
@@ -34,10 +36,19 @@ impl<'a> Writer<'a> {
     ///
     /// Fails if the format cannot hold a column of `schema`.
     pub fn new(out: impl Write + Send + 'a, format: Format, schema: SchemaRef) -> io::Result<Self> {
+        let depth = nesting(schema.fields());
+        with_room(depth, || Self::start(Box::new(out), format, schema, depth))
+    }
+
+    fn start(
+        out: Box<dyn Write + Send + 'a>,
+        format: Format,
+        schema: SchemaRef,
+        depth: usize,
+    ) -> io::Result<Self> {
         if !matches!(format, Format::Arrow | Format::Parquet) {
             Column::of_batch(&RecordBatch::new_empty(schema.clone()))?;
         }
-        let out: Box<dyn Write + Send + 'a> = Box::new(out);
         let encoder: Box<dyn Encoder + 'a> = match format {
             Format::Table => Box::new(Table::new(Sink::new(out), &schema)),
             Format::Csv => Box::new(Csv::new(Sink::new(out), schema.clone())),
@@ -47,7 +58,7 @@ impl<'a> Writer<'a> {
             Format::Arrow => Box::new(Ipc::new(out, &schema)?),
             Format::Parquet => Box::new(Parquet::new(out, &schema)?),
         };
-        Ok(Self { encoder, pending: None, schema, failed: false })
+        Ok(Self { encoder, pending: None, schema, depth, failed: false })
     }
 
     /// A writer to the file at `path`, which is never left half-written.
@@ -75,7 +86,7 @@ impl<'a> Writer<'a> {
             && (expected.iter().zip(given))
                 .all(|(a, b)| a.name() == b.name() && a.data_type() == b.data_type());
         let written = if same {
-            self.encoder.write(batch)
+            with_room(self.depth, || self.encoder.write(batch))
         } else {
             Err(io::Error::new(
                 io::ErrorKind::InvalidInput,
@@ -91,7 +102,7 @@ impl<'a> Writer<'a> {
     /// Fails if a write has failed, since rows would be missing.
     pub fn finish(self) -> io::Result<Vec<String>> {
         self.check_intact()?;
-        let notes = self.encoder.finish()?;
+        let notes = with_room(self.depth, || self.encoder.finish())?;
         if let Some(pending) = self.pending {
             pending.commit()?;
         }
@@ -104,6 +115,21 @@ impl<'a> Writer<'a> {
         }
         Ok(())
     }
+}
+
+/// How deeply lists and structs nest in these fields.
+fn nesting(fields: &[FieldRef]) -> usize {
+    let mut pending: Vec<_> = fields.iter().map(|field| (field, 0)).collect();
+    let mut deepest = 0;
+    while let Some((field, depth)) = pending.pop() {
+        deepest = deepest.max(depth);
+        match field.data_type() {
+            DataType::List(item) => pending.push((item, depth + 1)),
+            DataType::Struct(inner) => pending.extend(inner.iter().map(|field| (field, depth + 1))),
+            _ => {}
+        }
+    }
+    deepest
 }
 
 impl fmt::Debug for Writer<'_> {

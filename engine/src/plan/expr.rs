@@ -320,9 +320,15 @@ impl Step {
         Self { axis: *axis, columns, unlabelled, label, predicates: Vec::new() }
     }
 
-    /// Whether each node can be tested on its own, whatever it was reached from.
+    /// The leading predicates that test each node on its own, whatever it was reached from.
+    pub fn free_predicates(&self) -> &[Expr] {
+        let free =
+            self.predicates.iter().take_while(|p| !p.is_positional() && p.uses.variables == 0);
+        &self.predicates[..free.count()]
+    }
+
     pub fn is_context_free(&self) -> bool {
-        self.predicates.iter().all(|p| !p.is_positional() && p.uses.variables == 0)
+        self.free_predicates().len() == self.predicates.len()
     }
 
     pub fn fits_twig(&self) -> bool {

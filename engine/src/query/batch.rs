@@ -15,6 +15,7 @@ pub struct BatchSyntax {
 pub fn parse_batch(text: &str) -> Result<BatchSyntax> {
     let mut parser = Parser::new(text);
     let mut batch = BatchSyntax::default();
+    let mut names = hashbrown::HashSet::new();
     while !parser.rest().is_empty() || batch.queries.is_empty() {
         let start = parser.at;
         if parser.rest().starts_with('$') {
@@ -31,11 +32,7 @@ pub fn parse_batch(text: &str) -> Result<BatchSyntax> {
         } else {
             let name = parser.name().ok_or_else(|| parser.expected("`name: query`"))?;
             // The names become file names, and some file systems ignore case.
-            if batch
-                .queries
-                .iter()
-                .any(|(earlier, _)| earlier.to_lowercase() == name.to_lowercase())
-            {
+            if !names.insert(name.to_lowercase()) {
                 let message = format!("there is already a query named `{name}`");
                 return Err(Error::query(&parser.span_from(start), message));
             }

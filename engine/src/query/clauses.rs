@@ -11,6 +11,7 @@ use crate::{Error, Result};
 impl Parser<'_> {
     /// `["pattern"] ["distinct"] expr {join} ["where" expr] [shape] [order] [limit]`
     pub fn query(&mut self) -> Result<Query> {
+        self.deepest = 0;
         self.leading_keyword("pattern");
         let distinct = self.leading_keyword("distinct");
         let pattern = self.expression()?;
@@ -22,7 +23,7 @@ impl Parser<'_> {
         let shape = self.shape()?;
         let order = if self.keyword("order by") { self.list(Self::sort_key)? } else { Vec::new() };
         let limit = self.keyword("limit").then(|| self.unary()).transpose()?;
-        Ok(Query { distinct, pattern, joins, filter, shape, order, limit })
+        Ok(Query { distinct, pattern, joins, filter, shape, order, limit, depth: self.deepest })
     }
 
     /// `["left"] "join" path "as" $name "on" expr`

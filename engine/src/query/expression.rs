@@ -42,7 +42,7 @@ impl Parser<'_> {
 
     /// `unary {infix unary}`, taking the operators that bind more tightly than `floor`.
     fn binary(&mut self, floor: u8) -> Result<Expr> {
-        let (start, nesting) = (self.at, self.nesting);
+        let (start, outer) = (self.at, std::mem::replace(&mut self.deepest, self.nesting));
         let mut left = self.unary()?;
         let mut last = None;
         while let Some((infix, length)) =
@@ -68,13 +68,14 @@ impl Parser<'_> {
                     }
                 }
             };
+            // `a + b + c` is `(a + b) + c`: all that came before sinks by a level.
             if last.is_some() && !matches!(infix, Infix::Or | Infix::And) {
-                self.deepen()?;
+                self.reach_depth(self.deepest + 1)?;
             }
             left = Expr { kind, span: self.span_from(start) };
             last = Some(infix);
         }
-        self.nesting = nesting;
+        self.deepest = self.deepest.max(outer);
         Ok(left)
     }
 

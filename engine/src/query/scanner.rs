@@ -37,6 +37,8 @@ pub(super) struct Parser<'t> {
     /// In a condition, `?` belongs to the path before it; in a block, to the field.
     pub in_condition: bool,
     pub nesting: usize,
+    /// The deepest nesting in what has been read of the current expression or query.
+    pub deepest: usize,
 }
 
 fn starts_name(c: char) -> bool {
@@ -78,7 +80,7 @@ pub(super) fn skip_space(mut text: &str) -> &str {
 impl<'t> Parser<'t> {
     pub fn new(text: &'t str) -> Self {
         let at = text.len() - skip_space(text).len();
-        Self { text, at, end: 0, in_condition: false, nesting: 0 }
+        Self { text, at, end: 0, in_condition: false, nesting: 0, deepest: 0 }
     }
 
     pub fn rest(&self) -> &'t str {
@@ -194,9 +196,9 @@ impl<'t> Parser<'t> {
         })
     }
 
-    pub fn deepen(&mut self) -> Result<()> {
-        self.nesting += 1;
-        if self.nesting > MAX_NESTING {
+    pub fn reach_depth(&mut self, depth: usize) -> Result<()> {
+        self.deepest = self.deepest.max(depth);
+        if depth > MAX_NESTING {
             let message = format!("the query passes the nesting limit of {MAX_NESTING}");
             return Err(Error::query(&(self.at..self.at), message));
         }
@@ -204,8 +206,9 @@ impl<'t> Parser<'t> {
     }
 
     pub fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        self.deepen()?;
-        let parsed = parse(self);
+        self.reach_depth(self.nesting + 1)?;
+        self.nesting += 1;
+        let parsed = crate::stack::with_room(0, || parse(self));
         self.nesting -= 1;
         parsed
     }

@@ -14,6 +14,8 @@ pub struct Query {
     pub shape: Shape,
     pub order: Vec<SortKey>,
     pub limit: Option<Expr>,
+    /// How deeply it nests.
+    pub depth: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -186,6 +188,10 @@ impl Axis {
             self,
             Self::Ancestor | Self::AncestorOrSelf | Self::PrecedingSibling | Self::Preceding
         )
+    }
+
+    pub fn is_ancestral(self) -> bool {
+        matches!(self, Self::Ancestor | Self::AncestorOrSelf)
     }
 
     /// It leads one level down.

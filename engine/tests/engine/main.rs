@@ -2,6 +2,7 @@
 
 mod declared;
 mod differential;
+mod input;
 mod language;
 mod lossless;
 mod relationships;

@@ -20,9 +20,8 @@ impl Executor<'_> {
     ) -> Result<Lists> {
         let (lists, applied) = match step.axis {
             Axis::Child | Axis::Attribute => (self.children(from, step), 0),
-            Axis::Itself | Axis::Parent | Axis::Ancestor | Axis::AncestorOrSelf => {
-                (self.upward(from, step), 0)
-            }
+            Axis::Itself | Axis::Parent => (self.self_or_parent(from, step), 0),
+            Axis::Ancestor | Axis::AncestorOrSelf => self.listed_ancestors(from, step)?,
             _ => self.listed_stretches(from, step)?,
         };
         self.apply_predicates(lists, &step.predicates[applied..], step.axis.is_reverse(), outer)
@@ -44,37 +43,21 @@ impl Executor<'_> {
         }
     }
 
-    fn upward(self, from: &[Node], step: &Step) -> Lists {
-        let (skipped, most) = match step.axis {
-            Axis::Itself => (0, 1),
-            Axis::Parent => (1, 1),
-            Axis::Ancestor => (1, usize::MAX),
-            _ => (0, usize::MAX),
-        };
-        let needed = match step.predicates.first().and_then(Expr::as_pick) {
-            Some(crate::plan::expr::Pick::Nth(index)) => index + 1,
-            _ => usize::MAX,
-        };
+    fn self_or_parent(self, from: &[Node], step: &Step) -> Lists {
         Lists::build(from.len(), |row, out| {
-            let start = out.len();
-            let mut next = Some(from[row]);
-            let mut level = 0;
-            while let Some(node) = next {
-                if level >= skipped && self.passes_test(node, step) {
-                    out.push(node);
-                }
-                level += 1;
-                let is_done = level >= most.saturating_add(skipped) || out.len() - start == needed;
-                next = if is_done { None } else { self.data.parent(node) };
-            }
-            out[start..].reverse();
+            let node = if step.axis == Axis::Itself {
+                Some(from[row])
+            } else {
+                self.data.parent(from[row])
+            };
+            out.extend(node.filter(|&node| self.passes_test(node, step)));
         })
     }
 
     /// The lists, and how many of the step's predicates they already meet.
     fn listed_stretches(self, from: &[Node], step: &Step) -> Result<(Lists, usize)> {
-        let stretches = self.stretches(from, step)?;
-        let pick = step.predicates.get(stretches.applied).and_then(Expr::as_pick);
+        let (stretches, applied) = (self.stretches(from, step)?, step.free_predicates().len());
+        let pick = step.predicates.get(applied).and_then(Expr::as_pick);
         if pick.is_none() {
             check_fits(
                 stretches.ranges.iter().map(ExactSizeIterator::len).sum(),
@@ -83,7 +66,7 @@ impl Executor<'_> {
             )?;
         }
         let lists = Lists::build(from.len(), |row, out| {
-            let nodes = stretches.pool[stretches.ranges[row].clone()].iter().copied();
+            let nodes = stretches.pool.lists.nodes[stretches.ranges[row].clone()].iter().copied();
             if step.axis == Axis::Preceding {
                 let start = self.data.position(from[row]);
                 let nodes = nodes.filter(|&node| self.data.position_after(node) <= start);
@@ -97,6 +80,6 @@ impl Executor<'_> {
                 out.extend(nodes);
             }
         });
-        Ok((lists, stretches.applied + usize::from(pick.is_some())))
+        Ok((lists, applied + usize::from(pick.is_some())))
     }
 }

@@ -109,18 +109,22 @@ impl Executor<'_> {
         if let (base, [before @ .., last]) = expr.as_path()
             && !expr.uses.is_shared()
             && last.is_context_free()
-            && super::stretches::is_stretch(last.axis)
+            && (super::stretches::is_stretch(last.axis) || last.axis.is_ancestral())
         {
             let from = self.path(base, before, frame)?;
             if from.runs.has_several() {
                 return Ok(lengths(&self.follow(from, std::slice::from_ref(last), frame)?.runs));
             }
-            let stretches = self.stretches(&from.nodes, last)?;
-            return Ok(from
-                .runs
-                .ranges()
-                .map(|range| range.map(|at| stretches.ranges[at].len() as u32).sum())
-                .collect());
+            let sizes = match last.axis.is_ancestral() {
+                true => self.chains(&from.nodes, last)?.lengths().collect::<Vec<_>>(),
+                false => self
+                    .stretches(&from.nodes, last)?
+                    .ranges
+                    .iter()
+                    .map(|range| range.len() as u32)
+                    .collect(),
+            };
+            return Ok(from.runs.ranges().map(|range| sizes[range].iter().sum()).collect());
         }
         Ok(lengths(&self.nodes(expr, frame)?.runs))
     }

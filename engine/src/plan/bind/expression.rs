@@ -21,6 +21,7 @@ impl<'a> Binder<'a> {
         {
             return Ok(total);
         }
+        self.spend(1, &span)?;
         let (op, kind) = match &expr.kind {
             ExprKind::Text(text) => return Ok(Self::text_literal(text, &span)),
             ExprKind::Number(digits) => {

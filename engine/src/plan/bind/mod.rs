@@ -22,8 +22,8 @@ use super::Settings;
 use super::expr::{Columns, Expr, Span};
 use super::rules::Knowledge;
 use super::tree::{Binding, Plan};
-use crate::Result;
 use crate::query::syntax;
+use crate::{Error, Result};
 
 /// Exact facts about all the nodes that a path reaches. Types and shapes rest on these, and never
 /// on the path summary alone, whose precision depends on how the data is split into segments.
@@ -61,7 +61,9 @@ pub fn bind(
         notes: Vec::new(),
         checked_for_numbers: Vec::new(),
         variables: Vec::new(),
+        pattern: None,
         named_steps: Vec::new(),
+        allowance: (1 << 18) + 64 * text.len(),
         group: None,
     };
     let plan = binder.query(query)?;
@@ -77,8 +79,12 @@ struct Binder<'a> {
     notes: Vec<String>,
     checked_for_numbers: Vec<(&'a str, Columns)>,
     variables: Vec<Variable>,
-    /// The steps of the pattern that fields can name. They become variables when one does.
-    named_steps: Vec<Variable>,
+    /// The main path, without the predicates of its steps.
+    pattern: Option<Expr>,
+    /// The names and indices of its steps that fields can name. They become variables when one does.
+    named_steps: Vec<(String, usize)>,
+    /// How many more expressions may be bound; see [`Binder::spend`].
+    allowance: usize,
     /// The grouping whose totals are being bound.
     group: Option<grouping::Slots<'a>>,
 }
@@ -123,6 +129,15 @@ impl<'s> Scope<'s> {
 impl<'a> Binder<'a> {
     fn source(&self, span: &Span) -> &'a str {
         &self.text[span.clone()]
+    }
+
+    /// A path with `?` is bound twice, and each side of a `|` copies the path to its context. So a
+    /// short query can double in size with each level that nests either.
+    fn spend(&mut self, expressions: usize, span: &Span) -> Result<()> {
+        let message = "the query is too complex: nest fewer `?` or `|` inside each other";
+        self.allowance =
+            self.allowance.checked_sub(expressions).ok_or_else(|| Error::query(span, message))?;
+        Ok(())
     }
 
     fn note(&mut self, note: String) {

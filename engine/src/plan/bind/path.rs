@@ -160,7 +160,9 @@ impl<'a> Binder<'a> {
         let columns =
             summary::sorted(places().flat_map(|places| places.columns.to_vec()).collect());
         let places = Places { columns: columns.into(), unlabelled: places().any(|p| p.unlabelled) };
-        Ok(Expr::new(Op::Union(paths), Kind::Nodes(places), span))
+        let union = Expr::new(Op::Union(paths), Kind::Nodes(places), span);
+        self.spend(branches(&self.reach(&union, scope)), &union.span)?;
+        Ok(union)
     }
 
     /// `descendant-or-self::node()`; if the next step goes down, only the nodes that can have children.
@@ -238,6 +240,18 @@ impl<'a> Binder<'a> {
         local: Option<&str>,
         passes: impl Fn(ColumnId, &Name) -> bool,
     ) -> Vec<ColumnId> {
+        // Among very many names, the few columns of one name are quicker to test.
+        if let (true, Some(list)) = (axis.is_direct(), local.map(|local| self.data.list(local)))
+            && list.len() < from.columns.iter().map(|&c| self.data.child_edges(c).len()).sum()
+        {
+            let is_child = |&column: &ColumnId| {
+                self.data
+                    .parent_columns(column)
+                    .any(|parent| from.columns.binary_search(&parent).is_ok())
+                    && passes(column, self.data.name_of(column))
+            };
+            return list.iter().copied().filter(is_child).collect();
+        }
         let mut columns = match (summary::reach(self.data, from, axis), local) {
             (Some(columns), _) => columns,
             (None, Some(local)) => self.data.list(local).to_vec(),
@@ -302,5 +316,13 @@ impl<'a> Binder<'a> {
             .map(|near| format!("; the nearest name is `{}`", excerpt(near)))
             .unwrap_or_default();
         self.note(format!("`{written}` occurs nowhere in the data{hint}"));
+    }
+}
+
+/// The number of places at which a path starts.
+fn branches(path: &Expr) -> usize {
+    match &path.as_path().0.op {
+        Op::Union(paths) | Op::Call(_, paths) => paths.iter().map(branches).sum(),
+        _ => 1,
     }
 }

@@ -80,7 +80,8 @@ impl Binder<'_> {
 
     /// Whether `expr` can give one row two nodes.
     pub fn is_list(&self, expr: &Expr, scope: Scope<'_>) -> Result<bool> {
-        let (base, steps) = expr.as_path();
+        let (base, mut steps) = expr.as_path();
+        let written = steps.len();
         let part = |steps: &[Step]| Expr::path(base.clone(), steps.to_vec(), expr.span.clone());
         // Which node a position takes depends on the filters, so any of them must do.
         let after_pick = |picked: Expr, rest: &[Step]| {
@@ -89,9 +90,14 @@ impl Binder<'_> {
             let rest = Expr::path(context, rest.to_vec(), expr.span.clone());
             self.is_list(&rest, Scope::at(Place::Row, &reach))
         };
-        if let Some(at) = steps.iter().rposition(|step| has_pick(&step.predicates)) {
-            return Ok(after_pick(part(&steps[..=at]), &steps[at + 1..])?
-                || self.is_list(&part(&steps[..at]), scope)?);
+        while let Some(at) = steps.iter().rposition(|step| has_pick(&step.predicates)) {
+            if at + 1 < steps.len() && after_pick(part(&steps[..=at]), &steps[at + 1..])? {
+                return Ok(true);
+            }
+            steps = &steps[..at];
+        }
+        if steps.len() < written {
+            return self.is_list(&part(steps), scope);
         }
         match &base.op {
             Op::Filter(_, predicates) if has_pick(predicates) => {

@@ -2,7 +2,7 @@
 
 use super::{Binder, Place, Scope, Variable};
 use crate::error::{excerpt, nearest};
-use crate::plan::expr::{Axis, Expr, Op, Span};
+use crate::plan::expr::{Axis, Expr, Op, Span, Step};
 use crate::plan::tree::{Binding, Join, Output, Plan};
 use crate::query::is_name;
 use crate::query::syntax::{self, Shape};
@@ -67,12 +67,14 @@ impl<'a> Binder<'a> {
     /// Only a step that the row lies below has one nearest match for each row.
     fn name_steps(&mut self, pattern: &Expr) {
         let (base, steps) = pattern.as_path();
+        self.pattern = Some(Expr::path(
+            base.clone(),
+            steps.iter().map(Step::without_predicates).collect(),
+            pattern.span.clone(),
+        ));
         for (index, step) in steps.iter().enumerate().rev() {
             if step.axis != Axis::Attribute && step.label.split(':').all(is_name) {
-                let prefix =
-                    Expr::path(base.clone(), steps[..=index].to_vec(), pattern.span.clone());
-                let (name, reach) = (step.label.to_string(), self.reach_of_rows(&prefix));
-                self.named_steps.push(Variable { name, binding: Binding::Step(index), reach });
+                self.named_steps.push((step.label.to_string(), index));
             }
             if !step.axis.is_downward() && step.axis != Axis::Itself {
                 break;
@@ -121,15 +123,20 @@ impl<'a> Binder<'a> {
         span: &Span,
         scope: Scope<'_>,
     ) -> Result<Option<Expr>> {
-        let Some(step) = self.named_steps.iter().find(|step| is_wanted(&step.name)) else {
-            return Ok(None);
-        };
-        if scope.own_step == Some(step.binding) {
+        let named = self.named_steps.iter().find(|(name, _)| is_wanted(name));
+        let (Some((name, at)), Some(pattern)) = (named, &self.pattern) else { return Ok(None) };
+        let binding = Binding::Step(*at);
+        if scope.own_step == Some(binding) {
             return self.context(span, scope).map(Some);
         }
-        let index = match self.variables.iter().position(|known| known.binding == step.binding) {
+        let index = match self.variables.iter().position(|known| known.binding == binding) {
             Some(index) => index,
-            None => self.declare(step.clone(), span)?,
+            None => {
+                let (base, steps) = pattern.as_path();
+                let prefix = Expr::path(base.clone(), steps[..=*at].to_vec(), pattern.span.clone());
+                let reach = self.reach_of_rows(&prefix);
+                self.declare(Variable { name: name.clone(), binding, reach }, span)?
+            }
         };
         Ok(Some(self.variable_expr(index, span)))
     }
