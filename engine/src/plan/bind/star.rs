@@ -3,6 +3,7 @@
 //! It follows the structure of the data and not the guess of what is an object, so it is the same
 //! under any semantics. What has no tabular form (mixed content, recursion) is also kept as XML.
 
+use vertq_semantic::table::ColumnId;
 use vertq_semantic::{Name, NameKind};
 
 use super::{Binder, Place, Scope};
@@ -59,14 +60,7 @@ impl<'a> Binder<'a> {
             let name = self.data.name_of(column);
             name.kind == kind && passes(name) && !is_nil(name)
         });
-        let axis = if kind == NameKind::Attribute { Axis::Attribute } else { Axis::Child };
-        Step {
-            axis,
-            columns: columns.into(),
-            unlabelled: None,
-            predicates: Vec::new(),
-            label: "*".into(),
-        }
+        step_to(kind, columns)
     }
 
     /// The distinct names of the children, or attributes, of the context, by first appearance.
@@ -92,15 +86,15 @@ impl<'a> Binder<'a> {
         let elements = self.child_names(NameKind::Element, &span, scope)?;
         let element_names: hashbrown::HashSet<_> =
             elements.iter().map(|name| &name.local).collect();
+        let key = |name: &'a Name| (name.kind, &name.local, &name.namespace);
+        let mut columns_of: hashbrown::HashMap<_, Vec<_>> = hashbrown::HashMap::new();
+        let parents = context.places().map_or(&[][..], |places| &places.columns);
+        for column in summary::children(self.data, parents) {
+            columns_of.entry(key(self.data.name_of(column))).or_default().push(column);
+        }
         let mut fields = Vec::new();
         for &name in attributes.iter().chain(&elements) {
-            let is_it =
-                |other: &Name| (&other.local, &other.namespace) == (&name.local, &name.namespace);
-            let step = self.children_step(
-                context.places().unwrap_or(&Places::default()),
-                name.kind,
-                is_it,
-            );
+            let step = step_to(name.kind, columns_of.remove(&key(name)).unwrap_or_default());
             let value = Expr::path(context.clone(), vec![step], span.clone());
             let is_shadowed =
                 name.kind == NameKind::Attribute && element_names.contains(&name.local);
@@ -162,6 +156,17 @@ pub fn is_nil(name: &Name) -> bool {
     name.kind == NameKind::Attribute && &*name.local == "nil" && &*name.namespace == XSI_NAMESPACE
 }
 
+fn step_to(kind: NameKind, columns: Vec<ColumnId>) -> Step {
+    let axis = if kind == NameKind::Attribute { Axis::Attribute } else { Axis::Child };
+    Step {
+        axis,
+        columns: columns.into(),
+        unlabelled: None,
+        predicates: Vec::new(),
+        label: "*".into(),
+    }
+}
+
 fn own_text() -> Step {
     let (unlabelled, label) = (Some(Unlabelled::Text), "text()".into());
     Step { axis: Axis::Child, columns: [].into(), unlabelled, predicates: Vec::new(), label }
@@ -169,12 +174,12 @@ fn own_text() -> Step {
 
 fn make_names_distinct(fields: &mut [Field], taken: &[Field]) {
     let mut names: hashbrown::HashSet<_> = taken.iter().map(|field| field.name.clone()).collect();
+    // One name can come in any number of namespaces, so counting goes on where it stopped.
+    let mut numbers = hashbrown::HashMap::new();
     for field in fields {
         let first = field.name.clone();
-        for number in 2.. {
-            if names.insert(field.name.clone()) {
-                break;
-            }
+        while !names.insert(field.name.clone()) {
+            let number = numbers.entry_ref(&first).and_modify(|number| *number += 1).or_insert(2);
             field.name = format!("{first}_{number}");
         }
     }

@@ -55,6 +55,13 @@ fn many_attributes_on_one_element() {
     assert_value(&db, "count(/e/@*[. >= 5])", 19_995);
     assert_value(&db, "/e { @a19999 }", 19_999);
     assert_value(&db, "string-length(xml(/e))", text.len());
+    assert!(rows(&db, "/e { * }").ends_with(",'a19999':19999}"));
+}
+
+#[test]
+fn one_name_in_many_namespaces() {
+    let db = load(format!("<r>{}</r>", each(10_000, |n| format!("<n xmlns='u{n}'>{n}</n>"))));
+    assert!(rows(&db, "/r { * }").ends_with(",'n_10000':9999}"));
 }
 
 #[test]

@@ -25,7 +25,7 @@ const NESTINGS: [(&str, &str, &str, &str, usize); 17] = [
     ("", "1 + (", "1", ")", 1),
     ("", "0 or 1 and 1 = 1 < 1 + 1 * (", "1", ")", 1),
     ("//a", "[a", "", "]", 0),
-    ("//a", "[self::a", "", " != 0]", 0),
+    ("//a", "[self::a", "", " != 0]", 2),
     ("//a", "[../a", "", "]", 2),
     ("//a", "[x or v and descendant-or-self::a/descendant-or-self::a", "", "]", 2),
     ("//a", "{ x: descendant-or-self::a[last()] as list, y: . ", "", "}", 2),
