@@ -63,7 +63,7 @@ pub fn bind(
         variables: Vec::new(),
         pattern: None,
         named_steps: Vec::new(),
-        allowance: (1 << 18) + 64 * text.len(),
+        allowance: (1 << 16) + 64 * text.len(),
         group: None,
     };
     let plan = binder.query(query)?;
