@@ -23,6 +23,8 @@
 #![warn(missing_docs)]
 
 mod answer;
+#[doc(hidden)]
+pub mod bindings;
 mod database;
 mod error;
 mod exec;
@@ -37,6 +39,8 @@ mod query;
 mod schema;
 mod semantics;
 mod stack;
+#[cfg(feature = "polars")]
+mod to_polars;
 
 pub use answer::{Answer, AnswerStream};
 pub use database::Database;
@@ -51,4 +55,10 @@ pub use schema::{Schema, Table};
 /// The Arrow crates that answers are made of, in the version that vertq uses.
 pub mod arrow {
     pub use {arrow_array as array, arrow_buffer as buffer, arrow_schema as schema};
+}
+
+/// The Polars crates that [`Answer::to_polars`] works with, in the version that vertq uses.
+#[cfg(feature = "polars")]
+pub mod polars {
+    pub use {polars_core as core, polars_io as io};
 }

@@ -12,7 +12,7 @@ mod grid;
 mod ipc;
 mod json;
 mod parquet;
-mod plain;
+pub(crate) mod plain;
 mod scalar;
 mod sink;
 mod table;

@@ -17,7 +17,7 @@ use super::{KEY_METADATA, XML_METADATA};
 /// Views can repeat a long text many times, so a batch is copied in pieces of this size.
 const PIECE_BYTES: usize = 64 << 20;
 
-pub(super) fn schema(schema: &Schema) -> SchemaRef {
+pub(crate) fn schema(schema: &Schema) -> SchemaRef {
     Arc::new(Schema::new_with_metadata(plain_fields(schema.fields()), schema.metadata().clone()))
 }
 
@@ -39,7 +39,7 @@ fn plain_field(field: &Field) -> Field {
 }
 
 /// Passes the rows of `batch` to `write` as one or more batches of `plain_schema`.
-pub(super) fn for_each_piece(
+pub(crate) fn for_each_piece(
     batch: &RecordBatch,
     plain_schema: &SchemaRef,
     write: &mut impl FnMut(&RecordBatch) -> io::Result<()>,

@@ -5,6 +5,8 @@ mod differential;
 mod input;
 mod language;
 mod lossless;
+#[cfg(feature = "polars")]
+mod polars;
 mod relationships;
 mod schema;
 mod support;

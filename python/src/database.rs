@@ -1,0 +1,47 @@
+//! Opening sources, and running queries.
+
+use pyo3::prelude::*;
+use vertq::Query;
+
+use crate::answer::Answer;
+use crate::options::{Querying, Reading};
+use crate::source;
+use crate::work::interruptible;
+
+#[pyclass(frozen, module = "vertq._native")]
+pub struct Database(vertq::Database);
+
+#[pymethods]
+impl Database {
+    #[new]
+    fn open(py: Python<'_>, sources: Vec<Bound<'_, PyAny>>, reading: Reading) -> PyResult<Self> {
+        source::loading(py, &sources, reading, vertq::Database::open_with).map(Self)
+    }
+
+    fn notes(&self) -> Vec<String> {
+        self.0.notes().to_vec()
+    }
+
+    /// The tree, and the JSON.
+    fn schema(&self, py: Python<'_>) -> PyResult<(String, String)> {
+        let database = self.0.clone();
+        interruptible(py, move |_| {
+            database.schema().map(|found| (found.to_string(), found.to_json()))
+        })
+    }
+
+    fn query(&self, py: Python<'_>, text: String, querying: Querying) -> PyResult<Answer> {
+        let database = self.0.clone();
+        interruptible(py, move |cancel| {
+            let answer = database.run(&Query::parse(&text)?, &querying.options().cancel(cancel))?;
+            Ok(answer.into())
+        })
+    }
+
+    fn explain(&self, py: Python<'_>, text: String, querying: Querying) -> PyResult<String> {
+        let database = self.0.clone();
+        interruptible(py, move |cancel| {
+            database.explain(&Query::parse(&text)?, &querying.options().cancel(cancel))
+        })
+    }
+}

@@ -1,0 +1,56 @@
+//! The engine's options, from the dictionaries that `vertq/_options.py` describes.
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+
+use pyo3::prelude::*;
+use vertq::{LoadOptions, QueryOptions};
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Reading {
+    strict: bool,
+    recover: bool,
+    dtd: Option<PathBuf>,
+    no_dtd: bool,
+    encoding: Option<String>,
+    semantics: Option<PathBuf>,
+    threads: usize,
+}
+
+impl Reading {
+    pub fn options(self) -> LoadOptions {
+        let mut options = LoadOptions::new()
+            .strict(self.strict)
+            .recover(self.recover)
+            .no_dtd(self.no_dtd)
+            .threads(self.threads);
+        options = self.dtd.into_iter().fold(options, LoadOptions::dtd);
+        options = self.encoding.into_iter().fold(options, LoadOptions::encoding);
+        self.semantics.into_iter().fold(options, LoadOptions::semantics)
+    }
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Querying {
+    strict: bool,
+    flat: bool,
+    threads: usize,
+    namespaces: HashMap<String, String>,
+    params: HashMap<String, String>,
+}
+
+impl Querying {
+    pub fn options(self) -> QueryOptions {
+        let mut options =
+            QueryOptions::new().strict(self.strict).flat(self.flat).threads(self.threads);
+        for (prefix, uri) in self.namespaces {
+            options = options.namespace(prefix, uri);
+        }
+        for (name, value) in self.params {
+            options = options.param(name, value);
+        }
+        options
+    }
+}
