@@ -1,5 +1,6 @@
 //! The schema as a tree. Each object is drawn in full once, where it is nearest to a root.
 
+use std::cmp::Reverse;
 use std::collections::VecDeque;
 use std::fmt;
 
@@ -12,6 +13,8 @@ use crate::output::escape_for_terminal;
 /// An object that lies deeper starts a tree of its own.
 const DEEPEST: usize = 12;
 const MOST_MEMBERS: usize = 200;
+/// In a longer tree, the rare members of each element share a line.
+const LONG_TREE: usize = 500;
 const MOST_LINES: usize = 3000;
 const MOST_NAMES: usize = 6;
 const WIDEST_TREE: usize = 52;
@@ -29,30 +32,22 @@ struct Drawing<'a> {
     objects: &'a [Part],
     /// For each object, the member at which it is drawn in full.
     homes: Vec<Option<&'a Part>>,
+    folds_rare: bool,
     deferred: VecDeque<usize>,
     lines: Vec<Line>,
 }
 
 pub(super) fn tree(description: &Description, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-    let Description { documents, roots, objects, relationships } = description;
-    let mut drawing = Drawing {
-        objects,
-        homes: homes(description),
-        deferred: VecDeque::new(),
-        lines: Vec::new(),
-    };
-    for root in roots {
-        drawing.part(root, ["", ""], 0);
+    let Description { documents, objects, relationships, .. } = description;
+    let mut lines = Drawing::lines(description, false);
+    if lines.len() > LONG_TREE {
+        lines = Drawing::lines(description, true);
     }
-    while let Some(object) = drawing.deferred.pop_front() {
-        drawing.part(&objects[object], ["… ", "  "], 0);
-    }
-    let lines = &drawing.lines;
     let widest = |width: fn(&Line) -> usize| lines.iter().map(width).max().unwrap_or(0);
     let tree_width = widest(|line| line.tree.width()).min(WIDEST_TREE);
     let (count_width, kind_width) =
         (widest(|line| line.count.len()), widest(|line| line.kind.len()));
-    for Line { tree, count, kind, remarks } in lines {
+    for Line { tree, count, kind, remarks } in &lines {
         let padding = " ".repeat(tree_width.saturating_sub(tree.width()));
         let remarks = remarks.join("; ");
         let line = format!("{tree}{padding}  {count:>count_width$}  {kind:kind_width$}  {remarks}");
@@ -76,7 +71,16 @@ pub(super) fn tree(description: &Description, f: &mut fmt::Formatter<'_>) -> fmt
     )
 }
 
-fn homes(description: &Description) -> Vec<Option<&Part>> {
+/// The members that get a line each, and the rest.
+fn split(part: &Part, folds_rare: bool) -> (Vec<&Part>, Vec<&Part>) {
+    let is_common = |member: &&Part| !(folds_rare && member.occurrence.is_some_and(|own| own.rare));
+    let (mut shown, mut folded): (Vec<_>, Vec<_>) = part.members.iter().partition(is_common);
+    folded.extend(shown.drain(shown.len().min(MOST_MEMBERS)..));
+    folded.sort_by_key(|member| Reverse(member.count));
+    (shown, folded)
+}
+
+fn homes(description: &Description, folds_rare: bool) -> Vec<Option<&Part>> {
     let mut homes = vec![None; description.objects.len()];
     let mut pending: VecDeque<_> = description.roots.iter().collect();
     while let Some(part) = pending.pop_front() {
@@ -84,15 +88,28 @@ fn homes(description: &Description) -> Vec<Option<&Part>> {
             Some(object) if homes[object].is_some() => {}
             Some(object) => {
                 homes[object] = Some(part);
-                pending.extend(&description.objects[object].members);
+                pending.extend(split(&description.objects[object], folds_rare).0);
             }
-            None => pending.extend(&part.members),
+            None => pending.extend(split(part, folds_rare).0),
         }
     }
     homes
 }
 
 impl<'a> Drawing<'a> {
+    fn lines(description: &'a Description, folds_rare: bool) -> Vec<Line> {
+        let (objects, homes) = (&description.objects, homes(description, folds_rare));
+        let mut drawing =
+            Self { objects, homes, folds_rare, deferred: VecDeque::new(), lines: Vec::new() };
+        for root in &description.roots {
+            drawing.part(root, ["", ""], 0);
+        }
+        while let Some(object) = drawing.deferred.pop_front() {
+            drawing.part(&objects[object], ["… ", "  "], 0);
+        }
+        drawing.lines
+    }
+
     /// `branch` goes before the part's own line, and `indent` before those of its members.
     fn part(&mut self, part: &'a Part, [branch, indent]: [&str; 2], depth: usize) {
         if self.lines.len() >= MOST_LINES {
@@ -109,8 +126,8 @@ impl<'a> Drawing<'a> {
             None => part,
         };
         self.lines.push(line(part, whole, branch));
-        let shown = whole.members.len().min(MOST_MEMBERS);
-        for (index, member) in whole.members[..shown].iter().enumerate() {
+        let (shown, folded) = split(whole, self.folds_rare);
+        for (index, member) in shown.into_iter().enumerate() {
             let is_last = index + 1 == whole.members.len();
             let [branch, below] = if is_last { ["└─ ", "   "] } else { ["├─ ", "│  "] };
             self.part(
@@ -119,10 +136,11 @@ impl<'a> Drawing<'a> {
                 depth + 1,
             );
         }
-        if shown < whole.members.len() {
-            let tree =
-                format!("{indent}└─ and {} more", grouped((whole.members.len() - shown) as u64));
-            self.lines.push(Line { tree, count: String::new(), kind: "", remarks: Vec::new() });
+        if !folded.is_empty() {
+            let tree = format!("{indent}└─ and {} more", grouped(folded.len() as u64));
+            let names: Vec<_> = folded.iter().map(|member| member.name.clone()).collect();
+            let remarks = vec![listed(&names)];
+            self.lines.push(Line { tree, count: String::new(), kind: "", remarks });
         }
     }
 }

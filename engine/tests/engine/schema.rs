@@ -119,6 +119,27 @@ fn recursion_folds_into_one_object() {
 }
 
 #[test]
+fn the_terms_of_a_grammar_are_objects_but_a_list_stays_a_wrapper() {
+    let grammar =
+        "<r><a><c><b><x>1</x></b></c></a><b><c><a><x>2</x></a></c></b><c><x>3</x></c></r>";
+    assert!(table_names(&document(grammar)).contains(&"c".to_owned()));
+    let item = "<item><list><item n='1'/><item n='2'/></list></item>";
+    assert_eq!(table_names(&document(&format!("<r><list>{item}</list></r>"))), ["r", "item"]);
+}
+
+#[test]
+fn a_long_tree_folds_what_is_rare() {
+    let object = |o| {
+        let rows = (0..150).map(|n| format!("<o{o} all='x' p{n}='y'/>"));
+        rows.collect::<String>()
+    };
+    let wide = document(&format!("<r>{}</r>", (0..4).map(object).collect::<String>()));
+    assert_lines(&wide, &["@all 150 text 'x'", "and 150 more @p0, @p1, @p2, @p3, @p4, @p5, …"]);
+    assert_eq!(wide.schema().unwrap().to_string().lines().count(), 15);
+    assert!(wide.schema().unwrap().to_json().contains("@p149"));
+}
+
+#[test]
 fn running_text_is_one_value_and_keeps_its_markup() {
     let text = document("<r><p>H<sub n='1'>2</sub>O</p></r>");
     assert_lines(&text, &["p 1 mixed with sub; 'H2O'"]);
@@ -126,6 +147,13 @@ fn running_text_is_one_value_and_keeps_its_markup() {
         table_rows(&text, "r"),
         [r"{'_id':1,'_source':'test.xml','p':'H2O','p_xml':'<p>H<sub n=\'1\'>2</sub>O</p>'}"]
     );
+}
+
+#[test]
+fn markup_is_kept_where_running_text_has_no_text() {
+    let text =
+        document("<r><x><w><p>a<i/>b</p></w></x><y><w><p k='1'><i n='kept'/></p></w></y></r>");
+    assert!(table_rows(&text, "r")[0].contains("kept"));
 }
 
 #[test]

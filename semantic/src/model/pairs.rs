@@ -10,6 +10,10 @@ use crate::{Collection, NameKind, Node};
 /// A kind, local name and namespace.
 pub(super) type Tag = u32;
 
+/// A wrapper in a recursion, such as a list around items, lies where the recursion starts and where
+/// it goes on. What lies under more names is a term of a grammar, whose paths are countless.
+const PLACES_OF_A_WRAPPER: usize = 2;
+
 #[derive(Debug, Default)]
 pub(super) struct Pair {
     pub parent: Option<Tag>,
@@ -45,6 +49,7 @@ impl Pairs {
     pub fn new(data: &Collection, model: &Model) -> Self {
         let mut pairs = Self::gathered(data);
         pairs.mark_holders(data, model);
+        let recursive = pairs.recursive_tags();
         let Self { all, tags, .. } = &mut pairs;
         for pair in all.iter_mut() {
             let mut children = pair.columns.iter().flat_map(|&column| data.child_edges(column));
@@ -59,6 +64,7 @@ impl Pairs {
             facts.has_elements |= pair.has_elements;
             facts.repeats_as_record |= pair.is_record
                 && (pair.parent == Some(pair.tag)
+                    || recursive[pair.tag as usize] && facts.parents.len() > PLACES_OF_A_WRAPPER
                     || pair.columns.iter().any(|&column| model.may_repeat(data, column))
                     || repeats(data, pair));
         }
@@ -102,6 +108,26 @@ impl Pairs {
             pairs.of_column.push(number);
         }
         pairs
+    }
+
+    /// Which tags lie on a cycle or between two: those left when all loose ends are taken away.
+    fn recursive_tags(&self) -> Vec<bool> {
+        let mut degrees: Vec<_> =
+            self.tags.iter().map(|facts| [facts.parents.len(), facts.children.len()]).collect();
+        let mut left = vec![true; self.tags.len()];
+        let mut pending: Vec<_> = (0..self.tags.len()).collect();
+        while let Some(tag) = pending.pop() {
+            if left[tag] && degrees[tag].contains(&0) {
+                left[tag] = false;
+                let facts = &self.tags[tag];
+                let children = facts.children.iter().map(|&pair| (self.all[pair as usize].tag, 0));
+                for (other, side) in children.chain(facts.parents.iter().map(|&own| (own, 1))) {
+                    degrees[other as usize][side] -= 1;
+                    pending.push(other as usize);
+                }
+            }
+        }
+        left
     }
 
     /// The objects of a relationship need rows, so nothing around them is a single value.

@@ -93,10 +93,11 @@ impl Slot {
     }
 
     /// An element that only ever has attributes has no value; one that has nothing has an empty one.
+    /// Prose with no text still has markup.
     pub fn has_value(&self) -> bool {
         !matches!(self.role, Role::Link(_))
             && self.content != Content::Elements
-            && (self.has_text || self.members.is_empty())
+            && (self.has_text || self.members.is_empty() || self.content == Content::Prose)
     }
 
     pub fn value_type(&self) -> ValueType {
