@@ -5,7 +5,7 @@
 use vertq::{Database, LoadOptions, Query, QueryOptions, Rule, Source};
 use vertq_reference::{Family, Settings, difference, evaluate, random_documents, random_query};
 
-use crate::support::{declared, json_lines};
+use crate::support::{declared, json_lines, plan};
 
 const QUERIES_FOR_EACH: u64 = 12;
 
@@ -94,4 +94,27 @@ fn joins() {
 #[test]
 fn groups() {
     agree(Family::Groups, false);
+}
+
+/// Otherwise the runs above would only repeat those with inferred semantics.
+#[test]
+fn the_declarations_change_some_plans() {
+    let rewrites = |database: &Database, text: &str| -> Vec<String> {
+        let plan = plan(database, text);
+        plan.lines().filter(|line| !line.contains(" ms ")).map(str::to_owned).collect()
+    };
+    for toml in [DECLARED, POOR] {
+        let changes_a_plan = |seed| {
+            let owned = random_documents(seed);
+            let documents: Vec<_> = owned.iter().map(|(name, xml)| (&**name, &**xml)).collect();
+            let sources = documents.iter().map(|(name, xml)| Source::bytes(*name, *xml));
+            let [inferred, other] = ["", toml].map(|toml| declared(sources.clone(), toml).unwrap());
+            let mut numbers = seed * QUERIES_FOR_EACH..(seed + 1) * QUERIES_FOR_EACH;
+            numbers.any(|number| {
+                let text = random_query(Family::Paths, &documents, number);
+                rewrites(&inferred, &text) != rewrites(&other, &text)
+            })
+        };
+        assert!((0..40).any(changes_a_plan), "{toml}");
+    }
 }
