@@ -211,7 +211,7 @@ impl<'a> Finder<'a> {
             let first = value.split_ascii_whitespace().take(1);
             first.chain([value]).any(|key| targets.contains_key(key))
         };
-        if !is_known && !(own.examples.iter().any(is_key) && self.is_short(slot)) {
+        if !(is_known || own.examples.iter().any(is_key) && self.is_short(slot)) {
             return Vec::new();
         }
         let values: HashSet<_> = self.distinct(slot).flat_map(keys).collect();
