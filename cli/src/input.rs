@@ -12,7 +12,7 @@ use crate::failure::{Failure, Result};
 
 #[derive(Args, Clone)]
 pub(crate) struct InputArgs {
-    /// An XML file (compressed or not), archive, folder or glob, or - for standard input
+    /// An XML file (compressed or not), archive, folder, glob or store, or - for standard input
     #[arg(value_name = "SOURCE", required = true)]
     pub(crate) sources: Vec<PathBuf>,
 
@@ -55,19 +55,29 @@ impl InputArgs {
     ///
     /// The database is never dropped: exiting frees it far sooner.
     pub(crate) fn open(&self, console: &Console) -> Result<ManuallyDrop<Database>> {
+        let open = |options| Database::open_with(self.sources.iter().cloned(), &options);
+        let database = ManuallyDrop::new(self.with_progress(console, open)?);
+        console.notes(database.notes());
+        Ok(database)
+    }
+
+    /// Runs `load` with these options, and a progress bar if a person is watching.
+    pub(crate) fn with_progress<T>(
+        &self,
+        console: &Console,
+        load: impl FnOnce(LoadOptions) -> T,
+    ) -> T {
         let mut options = self.load_options();
         let bar = console.progress_bar();
         if let Some(bar) = bar.clone() {
             options =
                 options.progress(move |done, total| console::show_progress(&bar, done, total));
         }
-        let opened = Database::open_with(self.sources.iter().cloned(), &options);
+        let outcome = load(options);
         if let Some(bar) = bar {
             bar.finish_and_clear();
         }
-        let database = ManuallyDrop::new(opened?);
-        console.notes(database.notes());
-        Ok(database)
+        outcome
     }
 
     fn load_options(&self) -> LoadOptions {

@@ -3,6 +3,10 @@
 //! At all other times a signal ends the process at once, since there is nothing to clean up.
 
 use std::sync::atomic::{AtomicU8, Ordering};
+use std::sync::mpsc;
+use std::time::Duration;
+
+use vertq::Cancel;
 
 use crate::failure::{Failure, Result};
 
@@ -26,6 +30,24 @@ impl Deferral {
             signal => Err(Failure::Interrupted(signal)),
         }
     }
+}
+
+/// Runs `work` with a switch that a signal throws. The signal takes effect once `work` returns.
+pub(crate) fn cancelling<T>(work: impl FnOnce(Cancel) -> T) -> T {
+    const POLL: Duration = Duration::from_millis(5);
+    let (signals, cancel) = (defer(), Cancel::new());
+    std::thread::scope(|scope| {
+        let (_running, ended) = mpsc::channel::<()>();
+        let (signals, switch) = (&signals, cancel.clone());
+        scope.spawn(move || {
+            while ended.recv_timeout(POLL) == Err(mpsc::RecvTimeoutError::Timeout) {
+                if signals.check().is_err() {
+                    switch.cancel();
+                }
+            }
+        });
+        work(cancel)
+    })
 }
 
 impl Drop for Deferral {

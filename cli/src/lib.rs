@@ -25,8 +25,9 @@ Examples:
   vertq query '//book[price < 50]/title' books.xml
   vertq query '//book { title, year, author? }' dump.xml.gz -o books.parquet
   vertq explain '//book[price < 50]/title' books.xml
+  vertq load books.vq dump.xml.gz && vertq query 'count(//book)' books.vq
 
-Exit status: 0 for an answer, 1 for a bad query, input or output, 2 for bad usage.";
+Exit status: 0 for an answer, 1 for a bad query, input, store or output, 2 for bad usage.";
 
 /// Query big XML, and get typed rows.
 #[derive(Parser)]

@@ -75,7 +75,7 @@ impl OutputArgs {
 }
 
 /// Catches the usual mistakes now, not after a long load.
-fn check_destination(path: &Path, sources: &[PathBuf]) -> Result<()> {
+pub(crate) fn check_destination(path: &Path, sources: &[PathBuf]) -> Result<()> {
     let refuse = |reason: &str| Err(Failure::writing(path.display(), &io::Error::other(reason)));
     if path.is_dir() {
         return refuse("it is a folder");
@@ -89,6 +89,9 @@ fn check_destination(path: &Path, sources: &[PathBuf]) -> Result<()> {
     {
         let path = path.display();
         return Err(Failure::Usage(format!("-o {path} would replace a source")));
+    }
+    if path.is_file() && path.parent().is_some_and(|folder| vertq::Store::new(folder).exists()) {
+        return refuse("it would replace a file in a store");
     }
     Ok(())
 }

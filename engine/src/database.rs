@@ -9,8 +9,10 @@ use vertq_semantic::{Collection, Segment};
 use crate::error::{counted, guarded};
 use crate::exec::parallel::Workers;
 use crate::exec::{Context, Corpus, Execution};
+use crate::store::Part;
 use crate::{
     Answer, AnswerStream, LoadOptions, Query, QueryOptions, Result, Source, load, semantics, stack,
+    store,
 };
 
 /// XML documents, loaded into inverted lists and tables.
@@ -23,7 +25,7 @@ pub struct Database {
 }
 
 impl Database {
-    /// Opens an XML file (compressed or not), an archive, a folder or a glob.
+    /// Opens an XML file (compressed or not), an archive, a folder, a glob or a store.
     pub fn open(source: impl Into<Source>) -> Result<Self> {
         Self::open_with([source], &LoadOptions::new())
     }
@@ -35,9 +37,24 @@ impl Database {
     ) -> Result<Self> {
         let sources = sources.into_iter().map(Into::into).collect();
         guarded(|| {
-            let declared = options.semantics.as_deref().map(semantics::read).transpose()?;
-            let (segments, notes) = load::into_memory(sources, options)?;
+            let given = options.semantics.as_deref().map(semantics::read).transpose()?;
+            let parts = store::parts(sources)?;
+            // A store's own semantics were checked when it was written.
+            let is_checked = given.is_none() && matches!(parts[..], [Part::Stored { .. }]);
+            let declared = if given.is_some() { given } else { Part::declared(&parts)? };
+            let (mut segments, mut notes) = (Vec::new(), Vec::new());
+            for part in parts {
+                let (more, more_notes) = match part {
+                    Part::Xml(sources) => load::into_memory(sources, options)?,
+                    Part::Stored { segments, .. } => (segments, Vec::new()),
+                };
+                segments.extend(more);
+                notes.extend(more_notes);
+            }
             let database = Self::from_segments(segments, declared.unwrap_or_default(), notes)?;
+            if is_checked {
+                return Ok(database);
+            }
             semantics::check(&database.corpus)?;
             let notes = database.notes.iter().cloned().chain(semantics::notes(&database.corpus));
             Ok(Self { notes: notes.collect(), corpus: database.corpus })

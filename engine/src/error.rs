@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::ops::Range;
+use std::sync::Arc;
 
 use unicode_width::UnicodeWidthStr;
 use vertq_semantic::Interrupt;
@@ -38,6 +39,7 @@ pub struct Error {
     message: String,
     /// The part of the query at fault, until the message shows it.
     span: Option<Range<usize>>,
+    source: Option<Arc<std::io::Error>>,
 }
 
 impl Error {
@@ -47,7 +49,12 @@ impl Error {
     }
 
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into(), span: None }
+        Self { kind, message: message.into(), span: None, source: None }
+    }
+
+    pub(crate) fn output(destination: &str, error: std::io::Error) -> Self {
+        let failure = Self::new(ErrorKind::Output, format!("{destination}: cannot write: {error}"));
+        Self { source: Some(Arc::new(error)), ..failure }
     }
 
     pub(crate) fn query(span: &Range<usize>, message: impl Into<String>) -> Self {
@@ -83,7 +90,11 @@ impl fmt::Display for Error {
     }
 }
 
-impl std::error::Error for Error {}
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        self.source.as_deref().map(|error| error as _)
+    }
+}
 
 impl From<vertq_xml::Error> for Error {
     fn from(error: vertq_xml::Error) -> Self {

@@ -16,6 +16,7 @@
 //!
 //! A [`Database`] holds the documents, a [`Query`] runs on it, and an [`Answer`] or an
 //! [`AnswerStream`] holds the rows. A [`Writer`] saves them as Parquet, CSV or another [`Format`].
+//! A [`Store`] keeps loaded documents on disk, to be opened at once.
 //!
 //! Cancellation, and damage found in a store, unwind to the call that started the work and come
 //! back as an [`Error`]. A program built with `panic = "abort"` ends there instead.
@@ -39,6 +40,7 @@ mod query;
 mod schema;
 mod semantics;
 mod stack;
+mod store;
 #[cfg(feature = "polars")]
 mod to_polars;
 
@@ -51,6 +53,7 @@ pub use output::{Format, Writer};
 pub use plan::rules::Rule;
 pub use prepared::Query;
 pub use schema::{Schema, Table};
+pub use store::{Store, StoredDocument};
 
 /// The Arrow crates that answers are made of, in the version that vertq uses.
 pub mod arrow {

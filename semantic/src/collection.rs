@@ -170,7 +170,7 @@ impl Collection {
 
     pub(crate) fn marks(&self, segment: u32, stream: Stream) -> &[Mark] {
         let region = &self.segments[segment as usize].streams[stream as usize];
-        if region.is_empty() { &[] } else { bytemuck::cast_slice(region.bytes(0..region.len())) }
+        if region.is_empty() { &[] } else { bytemuck::cast_slice(region.all()) }
     }
 
     pub(crate) fn mark_value(&self, segment: u32, mark: &Mark) -> &str {

@@ -56,6 +56,8 @@ pub struct Batch<'a> {
 pub struct DocumentInfo {
     /// The path as given; for an archive member, `archive/member`.
     pub source: String,
+    /// No document of this file came before it.
+    pub starts_file: bool,
     /// The size of the file on disk, where there is one.
     pub source_bytes: Option<u64>,
     /// The same `Arc` for documents that share one external DTD and have no internal subset.

@@ -3,6 +3,7 @@
 mod explain;
 mod query;
 mod schema;
+mod store;
 mod tables;
 
 use clap::Subcommand;
@@ -16,6 +17,8 @@ pub(crate) enum Command {
     Explain(explain::ExplainCommand),
     Schema(schema::SchemaCommand),
     Tables(tables::TablesCommand),
+    #[command(flatten)]
+    Store(store::StoreCommand),
 }
 
 impl Command {
@@ -25,6 +28,7 @@ impl Command {
             Self::Explain(command) => command.run(console),
             Self::Schema(command) => command.run(console),
             Self::Tables(command) => command.run(console),
+            Self::Store(command) => command.run(console),
         }
     }
 }

@@ -10,6 +10,7 @@ mod output;
 mod schema;
 #[cfg(unix)]
 mod signals;
+mod store;
 
 use std::fs;
 use std::process::{Command, Stdio};

@@ -21,6 +21,9 @@ pub trait Destination: Send {
     /// Says that a source of about this size comes next.
     fn expect(_storage: &mut Self::Storage, _bytes: u64) {}
 
+    /// Says that a document has started in the current segment.
+    fn started(&mut self, _document: &DocumentInfo) {}
+
     /// Whether a segment with this many nodes and bytes of text should end before a source of
     /// `next_bytes` starts.
     fn is_full(&self, nodes: u32, text_bytes: u64, next_bytes: u64) -> bool;
@@ -77,7 +80,7 @@ impl<'l, D: Destination> Loader<'l, D> {
             hints: None,
         };
         let notes = vertq_xml::read(
-            sources.into_iter().map(|source| source.0).collect(),
+            sources.into_iter().map(|source| source.input).collect(),
             &reading,
             &mut loader,
         )?;
@@ -116,8 +119,7 @@ impl<D: Destination> Sink for Loader<'_, D> {
     type Error = Error;
 
     fn start_document(&mut self, info: &DocumentInfo) -> Result<()> {
-        let is_new_source = *self.source != *info.source;
-        let next_bytes = info.source_bytes.filter(|_| is_new_source).unwrap_or(0);
+        let next_bytes = info.source_bytes.filter(|_| info.starts_file).unwrap_or(0);
         if self
             .builder
             .as_ref()
@@ -125,7 +127,7 @@ impl<D: Destination> Sink for Loader<'_, D> {
         {
             self.end_segment()?;
         }
-        if is_new_source {
+        if info.starts_file {
             self.source = info.source.as_str().into();
         }
         let hints = info.declarations.as_ref().map(|declarations| self.hints(declarations));
@@ -135,6 +137,7 @@ impl<D: Destination> Sink for Loader<'_, D> {
                 .insert(SegmentBuilder::new(self.destination.begin()?, self.options.block_limits)),
         };
         D::expect(builder.storage(), next_bytes);
+        self.destination.started(info);
         builder.start_document(self.source.clone(), hints).map_err(|error| self.failure(error))
     }
 

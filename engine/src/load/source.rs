@@ -7,29 +7,43 @@ use vertq_xml::Input;
 /// Something to load: a path, bytes or a reader. Any path converts into one.
 ///
 /// A path may be a file, an archive, a folder, a glob, a store, or `-` for standard input.
-pub struct Source(pub(crate) Input);
+pub struct Source {
+    pub(crate) input: Input,
+    /// Of a store, the only segment to open.
+    pub(crate) segment: Option<u64>,
+}
 
 impl Source {
     /// XML in memory, compressed or not. `name` is what errors and `source()` call it.
     pub fn bytes(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
-        Self(Input::Bytes { name: name.into(), bytes: bytes.into() })
+        Self::new(Input::Bytes { name: name.into(), bytes: bytes.into() })
     }
 
     /// XML that is read as a stream, compressed or not.
     pub fn reader(name: impl Into<String>, reader: impl Read + Send + 'static) -> Self {
-        Self(Input::Reader { name: name.into(), reader: Box::new(reader) })
+        Self::new(Input::Reader { name: name.into(), reader: Box::new(reader) })
+    }
+
+    /// One segment of a store, by its number in [`Store::segments`](crate::Store::segments).
+    #[doc(hidden)]
+    pub fn segment(store: impl AsRef<Path>, id: u64) -> Self {
+        Self { segment: Some(id), ..store.into() }
+    }
+
+    fn new(input: Input) -> Self {
+        Self { input, segment: None }
     }
 }
 
 impl<P: AsRef<Path>> From<P> for Source {
     fn from(path: P) -> Self {
-        Self(Input::Path(PathBuf::from(path.as_ref())))
+        Self::new(Input::Path(PathBuf::from(path.as_ref())))
     }
 }
 
 impl fmt::Debug for Source {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.0 {
+        match &self.input {
             Input::Path(path) => f.debug_tuple("Source").field(path).finish(),
             Input::Bytes { name, .. } | Input::Reader { name, .. } => {
                 f.debug_tuple("Source").field(name).finish()

@@ -10,13 +10,13 @@ use tempfile::NamedTempFile;
 const MAX_LINKS: usize = 40;
 
 /// A temporary file that is removed on drop unless it is committed.
-pub(super) struct PendingFile {
+pub(crate) struct PendingFile {
     temporary: NamedTempFile,
     target: PathBuf,
 }
 
 impl PendingFile {
-    pub(super) fn commit(self) -> io::Result<()> {
+    pub(crate) fn commit(self) -> io::Result<()> {
         // Without the sync, a crash could leave the new name on an empty file.
         self.temporary.as_file().sync_data()?;
         self.temporary.persist(&self.target)?;
@@ -25,7 +25,7 @@ impl PendingFile {
 }
 
 /// The file to write to, and what to commit afterwards unless it is a device or a pipe.
-pub(super) fn open(path: &Path) -> io::Result<(File, Option<PendingFile>)> {
+pub(crate) fn open(path: &Path) -> io::Result<(File, Option<PendingFile>)> {
     let existing = match fs::metadata(path) {
         Ok(metadata) => Some(metadata),
         Err(error) if error.kind() == io::ErrorKind::NotFound => None,

@@ -5,7 +5,7 @@
 
 mod column;
 mod csv;
-mod destination;
+pub(crate) mod destination;
 mod flat;
 mod format;
 mod grid;

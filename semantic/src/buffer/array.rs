@@ -1,5 +1,4 @@
-use std::ops::Range;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 use arrow_buffer::{ArrowNativeType, ScalarBuffer};
 
@@ -10,8 +9,15 @@ use super::Region;
 pub struct Array<T: ArrowNativeType> {
     values: ScalarBuffer<T>,
     verified: AtomicBool,
-    /// The file's region and the array's offset in it.
-    origin: Option<Box<(Region, usize)>>,
+    origin: Option<Box<Origin>>,
+}
+
+#[derive(Debug)]
+struct Origin {
+    file: Region,
+    offset: usize,
+    /// About how many values have been verified one by one; threads may lose counts.
+    single_reads: AtomicUsize,
 }
 
 impl<T: ArrowNativeType> Array<T> {
@@ -22,7 +28,7 @@ impl<T: ArrowNativeType> Array<T> {
         (end <= region.len() && address.is_multiple_of(align_of::<T>())).then(|| Self {
             values: region.buffer().slice_with_length(offset, end - offset).into(),
             verified: AtomicBool::new(!region.is_checked()),
-            origin: Some(Box::new((region.clone(), offset))),
+            origin: Some(Box::new(Origin { file: region.clone(), offset, single_reads: 0.into() })),
         })
     }
 
@@ -37,8 +43,7 @@ impl<T: ArrowNativeType> Array<T> {
     #[inline]
     pub fn all(&self) -> &[T] {
         if !self.verified.load(Relaxed) {
-            self.verify(0..self.len());
-            self.verified.store(true, Relaxed);
+            self.verify_all();
         }
         &self.values
     }
@@ -47,17 +52,31 @@ impl<T: ArrowNativeType> Array<T> {
     #[inline]
     pub fn get(&self, index: usize) -> T {
         if !self.verified.load(Relaxed) {
-            self.verify(index..index + 1);
+            self.verify_one(index);
         }
         self.values[index]
     }
 
     #[inline(never)]
-    fn verify(&self, range: Range<usize>) {
-        if let Some((region, offset)) = self.origin.as_deref() {
-            let size = size_of::<T>();
-            region.bytes(offset + range.start * size..offset + range.end * size);
+    fn verify_all(&self) {
+        if let Some(Origin { file, offset, .. }) = self.origin.as_deref() {
+            file.bytes(*offset..offset + size_of_val(&self.values[..]));
         }
+        self.verified.store(true, Relaxed);
+    }
+
+    #[inline(never)]
+    fn verify_one(&self, index: usize) {
+        /// Verifying this many values in bulk costs about as much as one call of this function.
+        const BULK: usize = 32;
+        let Some(Origin { file, offset, single_reads }) = self.origin.as_deref() else { return };
+        let reads = single_reads.load(Relaxed) + 1;
+        single_reads.store(reads, Relaxed);
+        if reads * BULK >= self.len() {
+            return self.verify_all();
+        }
+        let start = offset + index * size_of::<T>();
+        file.bytes(start..start + size_of::<T>());
     }
 }
 

@@ -22,6 +22,7 @@ struct PageChecks {
     file: PathBuf,
     sums: Vec<u32>,
     verified: Vec<AtomicBool>,
+    all_verified: AtomicBool,
 }
 
 impl Region {
@@ -33,7 +34,8 @@ impl Region {
     pub fn checked(buffer: Buffer, file: PathBuf, sums: Vec<u32>) -> Self {
         assert_eq!(sums.len(), buffer.len().div_ceil(PAGE_BYTES));
         let verified = sums.iter().map(|_| AtomicBool::new(false)).collect();
-        let checks = Some(Arc::new(PageChecks { file, sums, verified }));
+        let checks =
+            Some(Arc::new(PageChecks { file, sums, verified, all_verified: false.into() }));
         Self { buffer, checks }
     }
 
@@ -57,9 +59,21 @@ impl Region {
     #[inline]
     pub fn bytes(&self, range: Range<usize>) -> &[u8] {
         if let Some(checks) = &self.checks {
-            self.verify(checks, range.clone());
+            for page in range.start / PAGE_BYTES..range.end.div_ceil(PAGE_BYTES) {
+                if !checks.verified[page].load(Relaxed) {
+                    self.verify(checks, page);
+                }
+            }
         }
         &self.buffer.as_slice()[range]
+    }
+
+    pub fn all(&self) -> &[u8] {
+        if let Some(checks) = self.checks.as_ref().filter(|c| !c.all_verified.load(Relaxed)) {
+            self.bytes(0..self.len());
+            checks.all_verified.store(true, Relaxed);
+        }
+        &self.buffer
     }
 
     /// The text between two offsets that the loader recorded.
@@ -70,18 +84,14 @@ impl Region {
         unsafe { std::str::from_utf8_unchecked(self.bytes(range)) }
     }
 
-    fn verify(&self, checks: &PageChecks, range: Range<usize>) {
-        for page in range.start / PAGE_BYTES..range.end.div_ceil(PAGE_BYTES) {
-            if checks.verified[page].load(Relaxed) {
-                continue;
-            }
-            let offset = page * PAGE_BYTES;
-            let bytes = &self.buffer[offset..self.buffer.len().min(offset + PAGE_BYTES)];
-            if crc32fast::hash(bytes) != checks.sums[page] {
-                let file = checks.file.clone();
-                Interrupt::Damaged { file, offset }.raise();
-            }
-            checks.verified[page].store(true, Relaxed);
+    #[cold]
+    fn verify(&self, checks: &PageChecks, page: usize) {
+        let offset = page * PAGE_BYTES;
+        let bytes = &self.buffer[offset..self.buffer.len().min(offset + PAGE_BYTES)];
+        if crc32fast::hash(bytes) != checks.sums[page] {
+            let file = checks.file.clone();
+            Interrupt::Damaged { file, offset }.raise();
         }
+        checks.verified[page].store(true, Relaxed);
     }
 }

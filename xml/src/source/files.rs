@@ -6,6 +6,9 @@ use std::path::{Path, PathBuf};
 
 use crate::error::Error;
 
+/// A store in a folder is skipped whole: its text files may look like XML, and may be growing.
+const STORE_MARK: &str = "vertq.manifest";
+
 pub struct Listed {
     pub path: PathBuf,
     /// `None` for standard input, a pipe, a device or a link to nothing.
@@ -75,7 +78,7 @@ fn add_folder(root: PathBuf, files: &mut Vec<Listed>) -> Result<(), Error> {
             Err(_) if path.is_symlink() => None,
             outcome => Some(outcome.map_err(failed)?),
         };
-        if !metadata.as_ref().is_some_and(Metadata::is_dir) {
+        if !metadata.as_ref().is_some_and(Metadata::is_dir) || path.join(STORE_MARK).exists() {
             let size = metadata.filter(Metadata::is_file).map(|metadata| metadata.len());
             files.push(Listed { path, size, in_folder: true });
         } else if visited.insert(path.canonicalize().map_err(failed)?) {

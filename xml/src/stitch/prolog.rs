@@ -204,6 +204,7 @@ impl<S: Sink> Parser<'_, S> {
         }
         let info = DocumentInfo {
             source: file.info.name.clone(),
+            starts_file: file.documents == 0,
             source_bytes: file.info.size,
             declarations: self.dtd.declarations.clone(),
         };

@@ -1,0 +1,72 @@
+//! Every operation that changes a store goes through here, so that tests can fail any one of them.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::Path;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Operation {
+    Create,
+    Write,
+    Sync,
+    Rename,
+    SyncFolder,
+    Remove,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Disk {
+    #[cfg(test)]
+    pub script: std::sync::Arc<super::tests::Script>,
+}
+
+impl Disk {
+    /// A leftover of that name is unlinked and not emptied, since a reader may have it mapped.
+    pub fn create(&self, path: &Path) -> io::Result<File> {
+        self.before(Operation::Create, path)?;
+        let _ = fs::remove_file(path);
+        File::options().read(true).write(true).create_new(true).open(path)
+    }
+
+    pub fn write(&self, mut file: &File, path: &Path, bytes: &[u8]) -> io::Result<()> {
+        self.before(Operation::Write, path)?;
+        file.write_all(bytes)
+    }
+
+    pub fn sync(&self, file: &File, path: &Path) -> io::Result<()> {
+        self.before(Operation::Sync, path)?;
+        file.sync_all()
+    }
+
+    pub fn write_whole(&self, path: &Path, bytes: &[u8]) -> io::Result<()> {
+        let file = self.create(path)?;
+        self.write(&file, path, bytes)?;
+        self.sync(&file, path)
+    }
+
+    pub fn rename(&self, from: &Path, to: &Path) -> io::Result<()> {
+        self.before(Operation::Rename, to)?;
+        fs::rename(from, to)
+    }
+
+    /// Only Unix can open a folder to sync it.
+    pub fn sync_folder(&self, path: &Path) -> io::Result<()> {
+        self.before(Operation::SyncFolder, path)?;
+        if cfg!(unix) { File::open(path)?.sync_all() } else { Ok(()) }
+    }
+
+    pub fn remove(&self, path: &Path) -> io::Result<()> {
+        self.before(Operation::Remove, path)?;
+        fs::remove_file(path)
+    }
+
+    #[cfg(not(test))]
+    fn before(&self, _: Operation, _: &Path) -> io::Result<()> {
+        Ok(())
+    }
+
+    #[cfg(test)]
+    fn before(&self, operation: Operation, path: &Path) -> io::Result<()> {
+        self.script.step(operation, path)
+    }
+}
