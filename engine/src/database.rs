@@ -141,22 +141,25 @@ impl Database {
         ))
     }
 
-    fn start(&self, query: &Query, options: &QueryOptions, traced: bool) -> Result<AnswerStream> {
+    pub(crate) fn start(
+        &self,
+        query: &Query,
+        options: &QueryOptions,
+        traced: bool,
+    ) -> Result<AnswerStream> {
+        let context = self.context(query, options);
+        let execution = query.attempt(|| Execution::start(context, &query.syntax, traced))?;
+        Ok(AnswerStream::new(execution, query.clone(), options.flat))
+    }
+
+    pub(crate) fn context(&self, query: &Query, options: &QueryOptions) -> Context {
         let mut settings = options.settings.clone();
         for (name, value) in query.defaults.iter() {
             settings.parameters.entry(name.clone()).or_insert_with(|| value.clone());
         }
         let threads = if stack::fits_worker(query.syntax.depth) { options.threads } else { 1 };
         let (workers, cancel) = (Workers::new(threads), options.cancel.clone());
-        let context = Context {
-            corpus: self.corpus.clone(),
-            text: query.text.clone(),
-            settings,
-            workers,
-            cancel,
-        };
-        let execution = query.attempt(|| Execution::start(context, &query.syntax, traced))?;
-        Ok(AnswerStream::new(execution, query.clone(), options.flat))
+        Context { corpus: self.corpus.clone(), text: query.text.clone(), settings, workers, cancel }
     }
 }
 

@@ -7,6 +7,8 @@ use std::path::PathBuf;
 pub enum Input {
     /// A file, a folder (recursive, sorted), a glob, or `-` for standard input.
     Path(PathBuf),
+    /// A file that [`list`](crate::list) found in a folder. If it is not XML, it is skipped.
+    Found(PathBuf),
     Bytes {
         name: String,
         bytes: Vec<u8>,

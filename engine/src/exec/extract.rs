@@ -10,10 +10,11 @@ use vertq_semantic::value::ValueType;
 use super::Executor;
 use super::arrays::{self, data_type, list_of};
 use super::eval::{Cells, Data, Frame, Lists, NO_ROW, Runs};
+use crate::error::excerpt;
 use crate::output::XML_METADATA;
 use crate::plan::expr::{Function, Op};
 use crate::plan::tree::{Content, Field};
-use crate::{Result, markup};
+use crate::{Error, Result, markup};
 
 pub fn arrow_fields(fields: &[Field]) -> Fields {
     fields.iter().map(arrow_field).collect()
@@ -98,11 +99,12 @@ impl Executor<'_> {
                 .map_or(Ok(values.clone()), |item| list_of(item, &Runs::Single(rows.len), values));
         }
         let lists = self.field_nodes(field, rows)?;
-        assert!(
-            field.list || !lists.runs.has_several(),
-            "the survey found one node at most for `{}`",
-            field.name
-        );
+        if !field.list && lists.runs.has_several() {
+            assert!(self.context.settings.partition.is_some(), "the survey missed a list");
+            let name = excerpt(&field.name);
+            let message = format!("a row has several `{name}`: make it an array in the schema");
+            return Err(Error::query(&field.value.span, message));
+        }
         let values = match (&field.content, item.map_or(data_type, |item| item.data_type())) {
             (Content::Value(reading), _) if !field.list => {
                 return self.array(self.read_nodes(

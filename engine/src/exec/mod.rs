@@ -27,6 +27,7 @@ use hashbrown::HashMap;
 use vertq_semantic::model::Model;
 use vertq_semantic::{Collection, Interrupt};
 
+pub use extract::arrow_fields;
 pub use run::Execution;
 
 use crate::plan::Settings;
@@ -46,7 +47,7 @@ impl Corpus {
         Self { data, model, ids: Default::default() }
     }
 
-    fn knowledge(&self) -> Knowledge<'_> {
+    pub fn knowledge(&self) -> Knowledge<'_> {
         Knowledge { data: &self.data, model: &self.model }
     }
 }

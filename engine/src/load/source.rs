@@ -44,7 +44,7 @@ impl<P: AsRef<Path>> From<P> for Source {
 impl fmt::Debug for Source {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.input {
-            Input::Path(path) => f.debug_tuple("Source").field(path).finish(),
+            Input::Path(path) | Input::Found(path) => f.debug_tuple("Source").field(path).finish(),
             Input::Bytes { name, .. } | Input::Reader { name, .. } => {
                 f.debug_tuple("Source").field(name).finish()
             }

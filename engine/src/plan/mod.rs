@@ -22,6 +22,7 @@ pub struct Settings {
     pub parameters: BTreeMap<String, String>,
     pub namespaces: BTreeMap<String, String>,
     pub disabled: Vec<Rule>,
+    pub partition: Option<bind::Partition>,
 }
 
 impl Settings {

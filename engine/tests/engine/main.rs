@@ -5,6 +5,7 @@ mod differential;
 mod input;
 mod language;
 mod lossless;
+mod partitions;
 #[cfg(feature = "polars")]
 mod polars;
 mod relationships;

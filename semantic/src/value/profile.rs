@@ -1,4 +1,5 @@
 use bytemuck::{Pod, Zeroable};
+use serde::{Deserialize, Serialize};
 
 use super::{MAX_DIGITS, Number, temporal};
 
@@ -51,7 +52,7 @@ impl ValueType {
 }
 
 /// What a set of values is like. Profiles merge, so a type never depends on how values are split.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable, Deserialize, Serialize)]
 #[repr(C)]
 pub struct Profile {
     /// How many values count as numbers in a comparison, `007` and `+7` included.

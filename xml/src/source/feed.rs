@@ -30,6 +30,7 @@ pub trait Outlet {
 
 enum Listing {
     Files { name: String, files: Vec<Listed> },
+    Found { name: String, file: Listed },
     Bytes { name: String, bytes: Vec<u8> },
     Reader { name: String, reader: Box<dyn Read + Send> },
 }
@@ -51,6 +52,13 @@ impl Plan {
                     name: path.to_string_lossy().into_owned(),
                     files: files::list(&path)?,
                 },
+                Input::Found(path) => {
+                    let found =
+                        path.metadata().map_err(|error| files::cannot_open(&path, &error))?;
+                    let size = found.is_file().then_some(found.len());
+                    let name = path.parent().unwrap_or(&path).to_string_lossy().into_owned();
+                    Listing::Found { name, file: Listed { path, size, in_folder: true } }
+                }
                 Input::Bytes { name, bytes } => Listing::Bytes { name, bytes },
                 Input::Reader { name, reader } => Listing::Reader { name, reader },
             })
@@ -67,6 +75,7 @@ impl Plan {
             Listing::Files { files, .. } => {
                 files.iter().map(|file| file.size.or(file.in_folder.then_some(0))).sum()
             }
+            Listing::Found { file, .. } => file.size.or(Some(0)),
             Listing::Bytes { bytes, .. } => Some(bytes.len() as u64),
             Listing::Reader { .. } => None,
         };
@@ -107,12 +116,18 @@ struct Feeder<'f> {
 impl Feeder<'_> {
     fn listing(&mut self, listing: Listing) -> Flow {
         let (Listing::Files { name, .. }
+        | Listing::Found { name, .. }
         | Listing::Bytes { name, .. }
         | Listing::Reader { name, .. }) = &listing;
         let name = name.clone();
         match listing {
             Listing::Files { files, .. } => {
                 files.into_iter().try_for_each(|file| self.listed(file))?
+            }
+            Listing::Found { file, .. } => {
+                // The folder's XML may all be among its other files.
+                self.tally.handed_on += 1;
+                self.listed(file)?
             }
             Listing::Reader { reader, .. } => {
                 self.stream(&Member::outermost(name.clone()), reader)?

@@ -17,6 +17,7 @@ pub struct Listed {
     pub in_folder: bool,
 }
 
+/// The files of a path, folder or glob, in the order in which they are read.
 pub fn list(path: &Path) -> Result<Vec<Listed>, Error> {
     let mut files = Vec::new();
     if path == Path::new("-") {

@@ -148,6 +148,9 @@ impl<'a> Binder<'a> {
 
     /// `doc('name')`: by the path as it was given, or by an end of it that only one source has.
     fn named_documents(&mut self, name: &'a syntax::Expr, span: &Span) -> Result<Expr> {
+        if self.settings.partition.is_some() {
+            return Err(super::partition::refuse_doc(span));
+        }
         let Op::Text(wanted) = self.expr(name, Scope::TOP)?.op else {
             return Err(Error::query(&name.span, "`doc` takes a quoted name or a parameter"));
         };
@@ -264,7 +267,7 @@ impl<'a> Binder<'a> {
         let reading = self.reading(value, None, scope)?;
         let mut value_type = reading.value_type;
         if value.is_nodes() && value_type == ValueType::Text && !reading.pinned {
-            let profile = self.survey.profile(&self.reach(value, scope), false)?;
+            let profile = self.profile(&self.reach(value, scope), false)?;
             if profile.numbers > profile.others {
                 value_type = profile.number_type();
             }
@@ -278,21 +281,12 @@ impl<'a> Binder<'a> {
     fn are_objects(&self, nodes: &Expr, scope: Scope<'_>) -> Result<bool> {
         let Some(places) = nodes.places() else { return Ok(false) };
         let is_document = |&column: &u32| self.data.name_of(column).kind == NameKind::Document;
-        let children = self.children_step(places, NameKind::Element, |_| true);
-        let attributes = self.children_step(places, NameKind::Attribute, |_| true);
-        if places.columns.iter().any(is_document) {
-            return Ok(true);
-        } else if children.columns.is_empty() && attributes.columns.is_empty() {
-            return Ok(false);
-        }
         let reach = self.reach(nodes, scope);
-        let has = |step| -> Result<bool> {
-            Ok(!self
-                .survey
-                .columns(&Expr::path(reach.clone(), vec![step], nodes.span.clone()))?
-                .is_empty())
-        };
-        Ok(!self.survey.has_text(&reach)? && (has(children)? || has(attributes)?))
+        let inner = Scope::at(Place::Row, &reach);
+        self.survey_context(&self.context(&nodes.span, inner)?, inner)?;
+        let has = |kind| self.child_names(kind, &nodes.span, inner).map(|names| !names.is_empty());
+        Ok(places.columns.iter().any(is_document)
+            || (has(NameKind::Element)? || has(NameKind::Attribute)?) && !self.has_text(&reach)?)
     }
 }
 

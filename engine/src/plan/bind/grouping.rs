@@ -67,7 +67,7 @@ impl<'a> Binder<'a> {
         self.group = outer;
 
         let never_negative = |value: &Expr| {
-            let profile = || self.survey.profile(&self.reach(value, rows), false);
+            let profile = || self.profile(&self.reach(value, rows), false);
             value.is_nodes() && profile().is_ok_and(|profile| !profile.has(Profile::NEGATIVE))
         };
         let bound =

@@ -2,8 +2,11 @@
 
 mod block;
 mod call;
+mod conform;
 mod expression;
+mod facts;
 mod grouping;
+mod partition;
 mod path;
 mod reach;
 mod rows;
@@ -16,12 +19,14 @@ use vertq_semantic::table::ColumnId;
 use vertq_semantic::value::Profile;
 
 pub use call::compile_pattern;
+pub use facts::Facts;
+pub use partition::Partition;
 pub use star::is_nil;
 
 use super::Settings;
 use super::expr::{Columns, Expr, Span};
 use super::rules::Knowledge;
-use super::tree::{Binding, Plan};
+use super::tree::{Binding, Output, Plan};
 use crate::query::syntax;
 use crate::{Error, Result};
 
@@ -66,7 +71,21 @@ pub fn bind(
         allowance: (1 << 16) + 64 * text.len(),
         group: None,
     };
-    let plan = binder.query(query)?;
+    if settings.partition.is_some() {
+        partition::check_clauses(query, text)?;
+    }
+    let mut plan = binder.query(query)?;
+    if let (Some(partition), Output::Rows(block)) = (&settings.partition, &mut plan.output) {
+        partition::check_pattern(plan.pattern.as_ref(), &query.pattern.span)?;
+        match partition {
+            Partition::Surveyed(_) => {}
+            Partition::Pooled(_) => conform::to_pooled(&mut block.fields),
+            Partition::Given(schema) => {
+                let fields = std::mem::take(&mut block.fields);
+                block.fields = binder.conformed(fields, schema.fields())?;
+            }
+        }
+    }
     Ok((plan, binder.notes))
 }
 

@@ -279,6 +279,8 @@ impl<'a> Binder<'a> {
         };
         if let Some(given) = self.settings.namespaces.get(prefix) {
             return Ok(Some(given));
+        } else if self.settings.partition.is_some() {
+            return Err(super::partition::refuse_prefix(prefix, span));
         }
         let mut bound =
             self.data.prefixes().iter().filter(|known| known.0 == prefix).map(|known| &*known.1);

@@ -78,8 +78,8 @@ impl Binder<'_> {
         self.reach(path, Scope::TOP)
     }
 
-    /// Whether `expr` can give one row two nodes.
-    pub fn is_list(&self, expr: &Expr, scope: Scope<'_>) -> Result<bool> {
+    /// Whether `expr` can give one row of this database two nodes.
+    pub fn repeats(&self, expr: &Expr, scope: Scope<'_>) -> Result<bool> {
         let (base, mut steps) = expr.as_path();
         let written = steps.len();
         let part = |steps: &[Step]| Expr::path(base.clone(), steps.to_vec(), expr.span.clone());
@@ -88,7 +88,7 @@ impl Binder<'_> {
             let reach = self.reach(&picked, scope);
             let context = Expr::new(Op::Context, picked.kind, picked.span);
             let rest = Expr::path(context, rest.to_vec(), expr.span.clone());
-            self.is_list(&rest, Scope::at(Place::Row, &reach))
+            self.repeats(&rest, Scope::at(Place::Row, &reach))
         };
         while let Some(at) = steps.iter().rposition(|step| has_pick(&step.predicates)) {
             if at + 1 < steps.len() && after_pick(part(&steps[..=at]), &steps[at + 1..])? {
@@ -97,7 +97,7 @@ impl Binder<'_> {
             steps = &steps[..at];
         }
         if steps.len() < written {
-            return self.is_list(&part(steps), scope);
+            return self.repeats(&part(steps), scope);
         }
         match &base.op {
             Op::Filter(_, predicates) if has_pick(predicates) => {

@@ -6,11 +6,12 @@
 use vertq_semantic::table::ColumnId;
 use vertq_semantic::{Name, NameKind};
 
-use super::{Binder, Place, Scope};
-use crate::Result;
-use crate::plan::expr::{Axis, Expr, Places, Span, Step, Unlabelled};
+use super::conform::unexpanded_star;
+use super::{Binder, Partition, Place, Scope};
+use crate::plan::expr::{Axis, Expr, Op, Places, Span, Step, Unlabelled};
 use crate::plan::summary;
 use crate::plan::tree::{Content, Field};
+use crate::{Error, Result};
 
 /// Past these, sub-objects are given as XML.
 const DEEPEST: usize = 24;
@@ -18,34 +19,57 @@ const MOST_COLUMNS: usize = 2000;
 
 const XSI_NAMESPACE: &str = "http://www.w3.org/2001/XMLSchema-instance";
 
-struct Expansion<'a> {
+struct Expansion {
     span: Span,
     /// The names of the elements around the one being expanded.
-    enclosing: Vec<&'a str>,
+    enclosing: Vec<Box<str>>,
     columns: usize,
 }
 
-impl<'a> Binder<'a> {
+impl Binder<'_> {
     /// The properties of the row, less those that `listed` has already.
     pub fn star(&self, listed: &[Field], span: &Span, scope: Scope<'_>) -> Result<Vec<Field>> {
         let rows = self.context(span, scope)?;
-        let columns = rows.places().map_or(&[][..], |places| &places.columns);
-        let enclosing = match self.survey.columns(&self.reach(&rows, scope))? {
-            found if !columns.is_empty() => {
-                found.iter().map(|&c| &*self.data.name_of(c).local).collect()
-            }
-            _ => Vec::new(),
-        };
+        if let Some(Partition::Given(_)) = self.settings.partition {
+            return Ok(vec![unexpanded_star(rows)]);
+        }
+        let reach = self.reach(&rows, scope);
+        self.survey_context(&rows, scope)?;
+        // Own text is a column only beside child elements, which another partition may have.
+        if self.is_surveying() && (self.settings.strict || self.has_text(&reach)?) {
+            self.plain_field(
+                String::new(),
+                Expr::path(rows, vec![own_text()], span.clone()),
+                scope,
+            )?;
+        }
+        let enclosing = self.names(&reach)?.into_iter().map(|name| name.local).collect();
         let mut expansion = Expansion { span: span.clone(), enclosing, columns: 0 };
         let mut fields = self.properties(&mut expansion, scope)?;
+        if self.is_surveying() && expansion.columns > MOST_COLUMNS {
+            let message = format!(
+                "`*` gives over {MOST_COLUMNS} columns here, past which partitions could differ: name the fields, or give a schema"
+            );
+            return Err(Error::query(span, message));
+        }
         let is_listed = |field: &Field, other: &Field| {
             other.name == field.name
                 && self.source(&other.value.span).trim_start_matches('@') == field.name
-                && other.value.kind == field.value.kind
+                && self.covers(&other.value, &field.value)
         };
         fields.retain(|field| !listed.iter().any(|other| is_listed(field, other)));
         make_names_distinct(&mut fields, listed);
         Ok(fields)
+    }
+
+    /// Whether a listed path, which is a name alone, gives the nodes of the property of that name.
+    fn covers(&self, listed: &Expr, property: &Expr) -> bool {
+        let ((base, [listed]), (_, [own])) = (listed.as_path(), property.as_path()) else {
+            return false;
+        };
+        let is_in_reach = !self.settings.strict || own.label.starts_with("{}");
+        let is_child = matches!(base.op, Op::Context) && own.unlabelled.is_none();
+        is_child && listed.axis == own.axis && is_in_reach
     }
 
     /// The step to the children, or attributes, whose name passes.
@@ -64,44 +88,37 @@ impl<'a> Binder<'a> {
     }
 
     /// The distinct names of the children, or attributes, of the context, by first appearance.
-    fn child_names(&self, kind: NameKind, span: &Span, scope: Scope<'_>) -> Result<Vec<&'a Name>> {
+    pub fn child_names(&self, kind: NameKind, span: &Span, scope: Scope<'_>) -> Result<Vec<Name>> {
         let context = self.context(span, scope)?;
         let step =
             self.children_step(context.places().unwrap_or(&Places::default()), kind, |_| true);
-        if step.columns.is_empty() {
-            return Ok(Vec::new());
-        }
-        let columns = self
-            .survey
-            .columns(&self.reach(&Expr::path(context, vec![step], span.clone()), scope))?;
-        let mut seen = hashbrown::HashSet::new();
-        let names = columns.into_iter().map(|column| self.data.name_of(column));
-        Ok(names.filter(|name| seen.insert((&name.local, &name.namespace))).collect())
+        self.names(&self.reach(&Expr::path(context, vec![step], span.clone()), scope))
     }
 
-    fn properties(&self, expansion: &mut Expansion<'a>, scope: Scope<'_>) -> Result<Vec<Field>> {
+    fn properties(&self, expansion: &mut Expansion, scope: Scope<'_>) -> Result<Vec<Field>> {
         let span = expansion.span.clone();
         let context = self.context(&span, scope)?;
         let attributes = self.child_names(NameKind::Attribute, &span, scope)?;
         let elements = self.child_names(NameKind::Element, &span, scope)?;
         let element_names: hashbrown::HashSet<_> =
             elements.iter().map(|name| &name.local).collect();
-        let key = |name: &'a Name| (name.kind, &name.local, &name.namespace);
         let mut columns_of: hashbrown::HashMap<_, Vec<_>> = hashbrown::HashMap::new();
         let parents = context.places().map_or(&[][..], |places| &places.columns);
         for column in summary::children(self.data, parents) {
             columns_of.entry(key(self.data.name_of(column))).or_default().push(column);
         }
         let mut fields = Vec::new();
-        for &name in attributes.iter().chain(&elements) {
+        for name in attributes.iter().chain(&elements) {
             let step = step_to(name.kind, columns_of.remove(&key(name)).unwrap_or_default());
+            let step =
+                Step { label: format!("{{{}}}{}", name.namespace, name.local).into(), ..step };
             let value = Expr::path(context.clone(), vec![step], span.clone());
             let is_shadowed =
                 name.kind == NameKind::Attribute && element_names.contains(&name.local);
             let column = if is_shadowed { name.step() } else { name.local.to_string() };
             self.property(column, &name.local, value, expansion, scope, &mut fields)?;
         }
-        if fields.is_empty() || self.survey.has_text(&self.reach(&context, scope))? {
+        if fields.is_empty() || self.has_text(&self.reach(&context, scope))? {
             let value = match elements.is_empty() {
                 true => context,
                 false => Expr::path(context, vec![own_text()], span),
@@ -115,15 +132,16 @@ impl<'a> Binder<'a> {
     fn property(
         &self,
         name: String,
-        local: &'a str,
+        local: &str,
         value: Expr,
-        expansion: &mut Expansion<'a>,
+        expansion: &mut Expansion,
         scope: Scope<'_>,
         fields: &mut Vec<Field>,
     ) -> Result<()> {
         expansion.columns += 1;
         let reach = self.reach(&value, scope);
         let inner = Scope::at(Place::Row, &reach);
+        self.survey_context(&self.context(&expansion.span, inner)?, inner)?;
         let has_children = !self.child_names(NameKind::Element, &expansion.span, inner)?.is_empty();
         if !has_children
             && self.child_names(NameKind::Attribute, &expansion.span, inner)?.is_empty()
@@ -134,16 +152,16 @@ impl<'a> Binder<'a> {
         let list = self.is_list(&value, scope)?;
         let field =
             |name, content| Field { name, value: value.clone(), required: false, list, content };
-        let is_endless = expansion.enclosing.contains(&local)
+        let is_endless = expansion.enclosing.iter().any(|outer| **outer == *local)
             || expansion.enclosing.len() > DEEPEST
             || expansion.columns > MOST_COLUMNS;
-        if has_children && self.survey.has_text(&reach)? {
+        if has_children && self.has_text(&reach)? {
             fields.push(self.plain_field(name.clone(), value.clone(), scope)?);
             fields.push(field(format!("{name}_xml"), Content::Markup));
         } else if has_children && is_endless {
             fields.push(field(name, Content::Markup));
         } else {
-            expansion.enclosing.push(local);
+            expansion.enclosing.push(local.into());
             fields.push(field(name, Content::Struct(self.properties(expansion, inner)?)));
             expansion.enclosing.pop();
         }
@@ -154,6 +172,10 @@ impl<'a> Binder<'a> {
 /// `xsi:nil` shows as a null, so it is no property.
 pub fn is_nil(name: &Name) -> bool {
     name.kind == NameKind::Attribute && &*name.local == "nil" && &*name.namespace == XSI_NAMESPACE
+}
+
+fn key(name: &Name) -> (NameKind, &str, &str) {
+    (name.kind, &name.local, &name.namespace)
 }
 
 fn step_to(kind: NameKind, columns: Vec<ColumnId>) -> Step {
@@ -167,7 +189,7 @@ fn step_to(kind: NameKind, columns: Vec<ColumnId>) -> Step {
     }
 }
 
-fn own_text() -> Step {
+pub fn own_text() -> Step {
     let (unlabelled, label) = (Some(Unlabelled::Text), "text()".into());
     Step { axis: Axis::Child, columns: [].into(), unlabelled, predicates: Vec::new(), label }
 }

@@ -62,34 +62,28 @@ impl Binder<'_> {
         pin: Option<DeclaredType>,
         scope: Scope<'_>,
     ) -> Result<Reading> {
-        if let Some(pin) = pin.or_else(|| self.declared_type(expr)) {
+        if let Some(pin) = pin.or(self.declared_type(expr, scope)?) {
             return Ok(Reading { value_type: self.pinned_type(expr, pin, scope)?, pinned: true });
         }
         Ok(Reading::inferred(match (&expr.op, &expr.kind) {
             (Op::Slot(_, typed), _) => typed.value_type,
             (Op::Aggregate(aggregate), _) => aggregate.output.value_type,
-            (_, Kind::Nodes(_)) => {
-                self.survey.profile(&self.reach(expr, scope), true)?.value_type()
-            }
+            (_, Kind::Nodes(_)) => self.profile(&self.reach(expr, scope), true)?.value_type(),
             (_, Kind::Number) => self.numeric(expr, scope)?.value_type,
             (_, Kind::Boolean) => ValueType::Boolean,
             (_, Kind::Text) => ValueType::Text,
         }))
     }
 
-    fn declared_type(&self, expr: &Expr) -> Option<DeclaredType> {
-        let places = expr.places().filter(|places| !places.unlabelled)?;
-        let mut types =
-            places.columns.iter().map(|&column| self.model.declared_type(self.data, column));
-        let first = types.next()??;
-        types.all(|other| other == Some(first)).then_some(first)
-    }
-
     fn pinned_type(&self, expr: &Expr, pin: DeclaredType, scope: Scope<'_>) -> Result<ValueType> {
         // Enough for the seventeen digits of a double, down to a thousandth.
         const SCALE_FOR_FLOATS: u16 = 20;
+        if self.is_surveying() && expr.is_nodes() {
+            // Where this partition has a declared type, the whole may have none.
+            self.profile(&self.reach(expr, scope), false)?;
+        }
         let profile = || match expr.is_nodes() {
-            true => self.survey.profile(&self.reach(expr, scope), false),
+            true => self.profile(&self.reach(expr, scope), false),
             false => Ok(Profile::default()),
         };
         let unit = |profile: Profile| match profile.has(Profile::NANOSECONDS) {
@@ -130,7 +124,7 @@ impl Binder<'_> {
             _ if strict => Numeric::FLOAT,
             (_, Kind::Boolean) => Numeric::count(1),
             (_, Kind::Nodes(_)) => {
-                let profile = self.survey.profile(&self.reach(expr, scope), false)?;
+                let profile = self.profile(&self.reach(expr, scope), false)?;
                 Numeric { value_type: profile.number_type(), whole_digits: profile.whole_digits }
             }
             (Op::Number(Number::Exact { units, scale }), _) => {
@@ -157,6 +151,6 @@ impl Binder<'_> {
 
     /// Text nodes can outnumber the labelled ones, though not by three to one.
     pub fn count_type(&self) -> Numeric {
-        Numeric::count(self.data.labelled_nodes().saturating_mul(3))
+        Numeric::count(self.labelled_nodes().saturating_mul(3))
     }
 }

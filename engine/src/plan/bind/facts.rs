@@ -1,0 +1,179 @@
+//! The questions about the data on which types and shapes rest.
+//!
+//! A database answers them itself, unless it is one [`Partition`] of a collection. Then each
+//! partition is asked first, the answers are pooled, and all bind the query on the pooled ones.
+//! So all get the columns that one load of the whole collection would give.
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+use std::sync::PoisonError;
+
+use hashbrown::HashSet;
+use serde::{Deserialize, Serialize};
+use vertq_semantic::model::DeclaredType;
+use vertq_semantic::value::Profile;
+use vertq_semantic::{Name, NameKind};
+
+use super::{Binder, Partition, Scope};
+use crate::Result;
+use crate::plan::expr::{Expr, Op};
+
+/// All that one query's columns depend on, in some documents.
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
+pub struct Facts {
+    pub documents: u64,
+    pub labelled_nodes: u64,
+    /// By a spelling of the path that is the same on any data.
+    paths: BTreeMap<String, PathFacts>,
+}
+
+/// The default is what holds for a path that reaches nothing.
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
+struct PathFacts {
+    profile: Profile,
+    has_text: bool,
+    is_list: bool,
+    /// By first appearance.
+    names: Vec<Name>,
+    declared_types: Vec<Option<DeclaredType>>,
+}
+
+impl Facts {
+    /// Adds the facts of documents that come after these.
+    pub fn merge(&mut self, later: Self) {
+        self.documents += later.documents;
+        self.labelled_nodes += later.labelled_nodes;
+        for (path, later) in later.paths {
+            let known = self.paths.entry(path).or_default();
+            known.profile.merge(&later.profile);
+            known.has_text |= later.has_text;
+            known.is_list |= later.is_list;
+            known.names = distinct(known.names.iter().chain(&later.names));
+            known.declared_types.extend(later.declared_types);
+            known.declared_types.dedup();
+        }
+    }
+}
+
+fn distinct<'n>(names: impl Iterator<Item = &'n Name>) -> Vec<Name> {
+    let mut seen = HashSet::new();
+    names.filter(|name| seen.insert((&name.local, &name.namespace))).cloned().collect()
+}
+
+impl Binder<'_> {
+    /// With `until_text`, the profile may be good for no more than its `value_type`.
+    pub fn profile(&self, path: &Expr, until_text: bool) -> Result<Profile> {
+        let until_text = until_text && !self.is_surveying();
+        self.fact(&[path], |facts| &mut facts.profile, || self.survey.profile(path, until_text))
+    }
+
+    pub fn has_text(&self, path: &Expr) -> Result<bool> {
+        self.fact(&[path], |facts| &mut facts.has_text, || self.survey.has_text(path))
+    }
+
+    /// Whether `expr` can give one row two nodes.
+    pub fn is_list(&self, expr: &Expr, scope: Scope<'_>) -> Result<bool> {
+        let paths = [scope.context.unwrap_or(expr), expr];
+        self.fact(&paths, |facts| &mut facts.is_list, || self.repeats(expr, scope))
+    }
+
+    /// The distinct names of the nodes, by first appearance.
+    pub fn names(&self, path: &Expr) -> Result<Vec<Name>> {
+        let find = || match path.places().is_some_and(|places| places.columns.is_empty()) {
+            true => Ok(Vec::new()),
+            false => Ok(distinct(self.survey.columns(path)?.iter().map(|&c| self.data.name_of(c)))),
+        };
+        self.fact(&[path], |facts| &mut facts.names, find)
+    }
+
+    /// The type that is declared for all that `expr` reaches, if there is one.
+    pub fn declared_type(&self, expr: &Expr, scope: Scope<'_>) -> Result<Option<DeclaredType>> {
+        let Some(places) = expr.places().filter(|places| !places.unlabelled) else {
+            return Ok(None);
+        };
+        let declared = |&column: &u32| self.model.declared_type(self.data, column);
+        let find = || Ok(places.columns.iter().map(declared).collect());
+        let types =
+            self.fact(&[&self.reach(expr, scope)], |facts| &mut facts.declared_types, find)?;
+        Ok(types.first().copied().flatten().filter(|_| types.iter().all(|one| *one == types[0])))
+    }
+
+    pub fn labelled_nodes(&self) -> u64 {
+        match &self.settings.partition {
+            Some(Partition::Pooled(facts)) => facts.labelled_nodes,
+            _ => self.data.labelled_nodes(),
+        }
+    }
+
+    pub fn is_surveying(&self) -> bool {
+        matches!(self.settings.partition, Some(Partition::Surveyed(_)))
+    }
+
+    /// In a survey, asks all about the context, which another partition may show to be a value
+    /// where this one has an object, or the other way round.
+    pub fn survey_context(&self, context: &Expr, scope: Scope<'_>) -> Result<()> {
+        if self.is_surveying() {
+            self.reading(context, None, scope)?;
+            self.has_text(&self.reach(context, scope))?;
+            self.child_names(NameKind::Element, &context.span, scope)?;
+            self.child_names(NameKind::Attribute, &context.span, scope)?;
+        }
+        Ok(())
+    }
+
+    fn fact<T: Clone + Default>(
+        &self,
+        paths: &[&Expr],
+        entry: fn(&mut PathFacts) -> &mut T,
+        find: impl FnOnce() -> Result<T>,
+    ) -> Result<T> {
+        let key = || {
+            let mut key = String::new();
+            paths.iter().for_each(|path| spell(path, &mut key));
+            key
+        };
+        match &self.settings.partition {
+            None | Some(Partition::Given(_)) => find(),
+            Some(Partition::Pooled(facts)) => {
+                let mut known = facts.paths.get(&key()).cloned().unwrap_or_default();
+                Ok(std::mem::take(entry(&mut known)))
+            }
+            Some(Partition::Surveyed(facts)) => {
+                let found = find()?;
+                let mut facts = facts.lock().unwrap_or_else(PoisonError::into_inner);
+                *entry(facts.paths.entry(key()).or_default()) = found.clone();
+                Ok(found)
+            }
+        }
+    }
+}
+
+/// Spells a path by its names and its places in the query, and not by its columns.
+fn spell(path: &Expr, key: &mut String) {
+    key.push('(');
+    match &path.op {
+        Op::Documents(_) => {}
+        Op::Context => key.push('.'),
+        Op::Root => key.push('/'),
+        Op::Identified => key.push('#'),
+        Op::Variable(index) => _ = write!(key, "${index}"),
+        Op::Union(paths) => paths.iter().for_each(|path| spell(path, key)),
+        Op::Call(function, arguments) => {
+            _ = write!(key, "{function:?}");
+            arguments.iter().for_each(|argument| spell(argument, key));
+        }
+        Op::Filter(base, predicates) => {
+            spell(base, key);
+            predicates.iter().for_each(|predicate| _ = write!(key, "[{:?}]", predicate.span));
+        }
+        Op::Path(base, steps) => {
+            spell(base, key);
+            for step in steps {
+                _ = write!(key, "{:?}{:?}", step.axis, step.label);
+                step.predicates.iter().for_each(|test| _ = write!(key, "[{:?}]", test.span));
+            }
+        }
+        _ => _ = write!(key, "{:?}", path.span),
+    }
+    key.push(')');
+}
