@@ -1,5 +1,6 @@
 //! The subcommands: one file and one variant each.
 
+mod completions;
 mod explain;
 mod query;
 mod schema;
@@ -19,6 +20,7 @@ pub(crate) enum Command {
     Tables(tables::TablesCommand),
     #[command(flatten)]
     Store(store::StoreCommand),
+    Completions(completions::CompletionsCommand),
 }
 
 impl Command {
@@ -29,6 +31,7 @@ impl Command {
             Self::Schema(command) => command.run(console),
             Self::Tables(command) => command.run(console),
             Self::Store(command) => command.run(console),
+            Self::Completions(command) => command.run(),
         }
     }
 }

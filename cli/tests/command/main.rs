@@ -2,6 +2,7 @@
 
 mod batch;
 mod failures;
+mod help;
 mod manual;
 #[cfg(target_os = "linux")]
 mod memory;
