@@ -8,7 +8,7 @@ use arrow_schema::{ArrowError, SchemaRef};
 use crate::exec::Execution;
 use crate::output::{flat_schema, flatten};
 use crate::stack::with_room;
-use crate::{Query, Result};
+use crate::{Error, Query, Result};
 
 /// The whole result of a query, in Arrow batches.
 ///
@@ -48,7 +48,7 @@ pub struct AnswerStream {
     query: Query,
     schema: SchemaRef,
     flat: bool,
-    failed: bool,
+    failure: Option<Error>,
 }
 
 impl AnswerStream {
@@ -58,7 +58,7 @@ impl AnswerStream {
         } else {
             execution.schema().clone()
         };
-        Self { execution, query, schema, flat, failed: false }
+        Self { execution, query, schema, flat, failure: None }
     }
 
     /// The names and types of the columns.
@@ -66,10 +66,15 @@ impl AnswerStream {
         self.schema.clone()
     }
 
-    /// The next batch, or `None` after the last.
+    /// The next batch, or `None` after the last. After an error, it gives that error again.
     pub fn next_batch(&mut self) -> Result<Option<RecordBatch>> {
-        let batch = self.query.attempt(|| self.execution.next_batch())?;
-        Ok(batch.map(|batch| self.shaped(batch)))
+        // Going on would leave out the rows of the batch that failed.
+        if let Some(error) = &self.failure {
+            return Err(error.clone());
+        }
+        let batch = self.query.attempt(|| self.execution.next_batch());
+        self.failure = batch.as_ref().err().cloned();
+        Ok(batch?.map(|batch| self.shaped(batch)))
     }
 
     /// The notes so far; see [`Answer::notes`]. They are complete after the last batch.
@@ -95,10 +100,9 @@ impl AnswerStream {
 impl Iterator for AnswerStream {
     type Item = Result<RecordBatch, ArrowError>;
 
-    /// An error is an [`ArrowError::ExternalError`] that holds a [`crate::Error`], and ends the stream.
+    /// An error is an [`ArrowError::ExternalError`] that holds an [`Error`], and ends the stream.
     fn next(&mut self) -> Option<Self::Item> {
-        let next = if self.failed { None } else { self.next_batch().transpose() }?;
-        self.failed = next.is_err();
+        let next = if self.failure.is_some() { None } else { self.next_batch().transpose() }?;
         Some(next.map_err(|error| ArrowError::ExternalError(error.into())))
     }
 }

@@ -1,7 +1,7 @@
 //! What only vertq's own Python package needs. None of it is a promise.
 //!
 //! Most is for Spark, which loads each partition of a collection as a database of its own:
-//! [`survey`] each, merge their [`Facts`] in order, and get each one's [`rows`].
+//! [`open`] and [`survey`] each, merge their [`Facts`] in order, and get each one's [`rows`].
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -9,13 +9,19 @@ use std::sync::{Arc, Mutex, PoisonError};
 use arrow_array::RecordBatch;
 use arrow_schema::{Schema, SchemaRef};
 use vertq_semantic::model::Declared;
+use vertq_xml::Input;
 
+use crate::database::Extent;
+use crate::error::shown_path;
 use crate::exec::arrow_fields;
 use crate::output::plain;
 pub use crate::plan::bind::Facts;
 use crate::plan::bind::{Partition, bind};
 use crate::plan::tree::Output;
-use crate::{AnswerStream, Database, Error, ErrorKind, Query, QueryOptions, Result, Source};
+use crate::{
+    AnswerStream, Database, Error, ErrorKind, LoadOptions, Query, QueryOptions, Result, Source,
+    Store,
+};
 
 /// Where the columns that all partitions share come from.
 #[derive(Clone, Debug)]
@@ -97,16 +103,41 @@ fn columns(
     })
 }
 
-/// The files of a path, folder or glob, in load order: each one's path, its bytes unless it is a
-/// stream, and whether it was found in a folder.
-pub fn files(path: &Path) -> Result<Vec<(PathBuf, Option<u64>, bool)>> {
-    let files = vertq_xml::list(path)?.into_iter();
-    Ok(files.map(|file| (file.path, file.size, file.in_folder)).collect())
+/// The least that a partition can hold: a file, or a segment of a store.
+#[derive(Clone, Debug)]
+pub struct Piece {
+    pub path: PathBuf,
+    pub bytes: u64,
+    /// Found in a folder, where a file need not be XML.
+    pub in_folder: bool,
+    pub segment: Option<u64>,
 }
 
-/// A file that was found in a folder, and so need not be XML.
-pub fn found_in_folder(path: PathBuf) -> Source {
-    Source(vertq_xml::Input::Found(path))
+/// The pieces of a file, folder, glob or store, in load order.
+pub fn pieces(path: &Path) -> Result<Vec<Piece>> {
+    let store = Store::new(path);
+    if store.exists() {
+        let piece =
+            |(id, bytes)| Piece { path: path.into(), bytes, in_folder: false, segment: Some(id) };
+        return Ok(store.segments()?.into_iter().map(piece).collect());
+    }
+    let piece = |vertq_xml::Listed { path, size, in_folder }| {
+        if size.is_none() && !in_folder {
+            let message = format!("{}: partitions are files, not streams", shown_path(&path));
+            return Err(Error::new(ErrorKind::Input, message));
+        }
+        Ok(Piece { path, bytes: size.unwrap_or(0), in_folder, segment: None })
+    };
+    vertq_xml::list(path)?.into_iter().map(piece).collect()
+}
+
+/// Loads one partition.
+pub fn open(pieces: Vec<Piece>, options: &LoadOptions) -> Result<Database> {
+    let source = |Piece { path, in_folder, segment, .. }| Source {
+        input: if in_folder { Input::Found(path) } else { Input::Path(path) },
+        segment,
+    };
+    Database::load(pieces.into_iter().map(source).collect(), options, Extent::Partition)
 }
 
 /// The same rows with plain strings for views, which keep all the database's text alive.

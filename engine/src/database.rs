@@ -24,6 +24,13 @@ pub struct Database {
     notes: Arc<[String]>,
 }
 
+/// How much of a collection a database holds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Extent {
+    Whole,
+    Partition,
+}
+
 impl Database {
     /// Opens an XML file (compressed or not), an archive, a folder, a glob or a store.
     pub fn open(source: impl Into<Source>) -> Result<Self> {
@@ -35,12 +42,21 @@ impl Database {
         sources: impl IntoIterator<Item = impl Into<Source>>,
         options: &LoadOptions,
     ) -> Result<Self> {
-        let sources = sources.into_iter().map(Into::into).collect();
+        Self::load(sources.into_iter().map(Into::into).collect(), options, Extent::Whole)
+    }
+
+    pub(crate) fn load(
+        sources: Vec<Source>,
+        options: &LoadOptions,
+        extent: Extent,
+    ) -> Result<Self> {
         guarded(|| {
             let given = options.semantics.as_deref().map(semantics::read).transpose()?;
             let parts = store::parts(sources)?;
             // A store's own semantics were checked when it was written.
-            let is_checked = given.is_none() && matches!(parts[..], [Part::Stored { .. }]);
+            let is_checked = given.is_none()
+                && (parts.len() == 1 || extent == Extent::Partition)
+                && parts.iter().all(|part| matches!(part, Part::Stored { .. }));
             let declared = if given.is_some() { given } else { Part::declared(&parts)? };
             let (mut segments, mut notes) = (Vec::new(), Vec::new());
             for part in parts {
@@ -54,6 +70,9 @@ impl Database {
             let database = Self::from_segments(segments, declared.unwrap_or_default(), notes)?;
             if is_checked {
                 return Ok(database);
+            }
+            if extent == Extent::Partition {
+                return semantics::check_part(&database.corpus).map(|()| database);
             }
             semantics::check(&database.corpus)?;
             let notes = database.notes.iter().cloned().chain(semantics::notes(&database.corpus));
@@ -101,7 +120,7 @@ impl Database {
         self.run(&Query::parse(text)?, &QueryOptions::new())
     }
 
-    /// Runs a query, and returns all of its result.
+    /// Runs a parsed query with parameters and options, and returns all of its result.
     pub fn run(&self, query: &Query, options: &QueryOptions) -> Result<Answer> {
         self.start(query, options, false)?.rest()
     }

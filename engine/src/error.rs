@@ -33,7 +33,7 @@ pub enum ErrorKind {
 }
 
 /// Why something failed. It displays as a whole message for a person, with the place and cause.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Error {
     kind: ErrorKind,
     message: String,
@@ -90,18 +90,27 @@ impl fmt::Display for Error {
     }
 }
 
+/// `main` and `unwrap` print this, so it keeps the message's lines, and the carets under a query.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} ({:?})", self.message, self.kind)
+    }
+}
+
 impl std::error::Error for Error {
     fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
         self.source.as_deref().map(|error| error as _)
     }
 }
 
+#[doc(hidden)]
 impl From<vertq_xml::Error> for Error {
     fn from(error: vertq_xml::Error) -> Self {
         Self::new(ErrorKind::Input, error.to_string())
     }
 }
 
+#[doc(hidden)]
 impl From<Interrupt> for Error {
     fn from(interrupt: Interrupt) -> Self {
         match interrupt {

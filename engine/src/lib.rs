@@ -18,10 +18,13 @@
 //! [`AnswerStream`] holds the rows. A [`Writer`] saves them as Parquet, CSV or another [`Format`].
 //! A [`Store`] keeps loaded documents on disk, to be opened at once.
 //!
+//! The feature `polars` adds `Answer::to_polars`; the example `polars_to_parquet` shows a whole
+//! pipeline.
+//!
 //! Cancellation, and damage found in a store, unwind to the call that started the work and come
 //! back as an [`Error`]. A program built with `panic = "abort"` ends there instead.
 
-#![warn(missing_docs)]
+#![warn(missing_docs, missing_debug_implementations)]
 
 mod answer;
 #[doc(hidden)]
@@ -59,6 +62,9 @@ pub use store::{Store, StoredDocument};
 pub mod arrow {
     pub use {arrow_array as array, arrow_buffer as buffer, arrow_schema as schema};
 }
+
+/// The parser whose trees [`Database::from_roxmltree`] takes, in the version that vertq uses.
+pub use roxmltree;
 
 /// The Polars crates that [`Answer::to_polars`] works with, in the version that vertq uses.
 #[cfg(feature = "polars")]

@@ -24,12 +24,6 @@ impl Source {
         Self::new(Input::Reader { name: name.into(), reader: Box::new(reader) })
     }
 
-    /// One segment of a store, by its number in [`Store::segments`](crate::Store::segments).
-    #[doc(hidden)]
-    pub fn segment(store: impl AsRef<Path>, id: u64) -> Self {
-        Self { segment: Some(id), ..store.into() }
-    }
-
     fn new(input: Input) -> Self {
         Self { input, segment: None }
     }

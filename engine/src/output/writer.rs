@@ -21,7 +21,23 @@ use crate::stack::with_room;
 
 /// Writes the batches of an answer in one [`Format`], holding little in memory.
 ///
-/// The output is complete only after [`finish`](Self::finish).
+/// The output is complete only after [`finish`](Self::finish). Errors are [`io::Error`]s.
+///
+/// ```
+/// # fn main() -> Result<(), Box<dyn std::error::Error>> {
+/// use vertq::{Database, Format, Writer};
+///
+/// let answer = Database::from_bytes("shop.xml", "<shop><n>2</n><n>3</n></shop>")?.query("//n")?;
+/// let mut csv = Vec::new();
+/// let mut writer = Writer::new(&mut csv, Format::Csv, answer.schema().clone())?;
+/// for batch in answer.batches() {
+///     writer.write(batch)?;
+/// }
+/// writer.finish()?;
+/// assert_eq!(csv, b"n\n2\n3\n");
+/// # Ok(())
+/// # }
+/// ```
 pub struct Writer<'a> {
     // Declared before `pending`, so that the file is closed before it is removed.
     encoder: Box<dyn Encoder + 'a>,

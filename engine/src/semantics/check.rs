@@ -14,18 +14,25 @@ use crate::exec::Corpus;
 
 /// Fails, showing the node, if the data contradicts a declaration.
 pub(crate) fn check(corpus: &Corpus) -> Result<()> {
+    guarded(|| checked_objects(corpus)?.check_references())
+}
+
+/// The same for a part of a collection, whose references may lead into other parts.
+pub(crate) fn check_part(corpus: &Corpus) -> Result<()> {
+    guarded(|| checked_objects(corpus).map(drop))
+}
+
+fn checked_objects(corpus: &Corpus) -> Result<Identities<'_>> {
     let (data, declared) = (&corpus.data, corpus.model.declared());
-    guarded(|| {
-        for (name, entry) in declared.entries() {
-            let elements = elements(data, name);
-            check_counts(data, name, entry, &elements)?;
-            for (path, &declared) in &entry.types {
-                check_type(data, name, path, declared, &elements)?;
-            }
+    for (name, entry) in declared.entries() {
+        let elements = elements(data, name);
+        check_counts(data, name, entry, &elements)?;
+        for (path, &declared) in &entry.types {
+            check_type(data, name, path, declared, &elements)?;
         }
-        declared.relationships.iter().try_for_each(|related| check_nesting(data, related))?;
-        Identities::checked(data, declared)?.check_references()
-    })
+    }
+    declared.relationships.iter().try_for_each(|related| check_nesting(data, related))?;
+    Identities::checked(data, declared)
 }
 
 pub(super) fn elements(data: &Collection, name: &str) -> Vec<Node> {

@@ -11,7 +11,7 @@ use std::path::Path;
 
 use vertq_semantic::model::Declared;
 
-pub(crate) use check::check;
+pub(crate) use check::{check, check_part};
 pub(crate) use notes::notes;
 
 use crate::error::shown_path;

@@ -136,14 +136,12 @@ impl Store {
     }
 
     /// Whether the folder holds a store, damaged or not.
-    #[doc(hidden)]
     pub fn exists(&self) -> bool {
         self.folder.is_store()
     }
 
-    /// The number and the bytes of each segment, for [`Source::segment`].
-    #[doc(hidden)]
-    pub fn segments(&self) -> Result<Vec<(u64, u64)>> {
+    /// The number and the bytes of each segment.
+    pub(crate) fn segments(&self) -> Result<Vec<(u64, u64)>> {
         let manifest = manifest::Manifest::read(&self.folder)?;
         Ok(manifest.segments.iter().map(|segment| (segment.id, segment.bytes)).collect())
     }

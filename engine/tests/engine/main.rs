@@ -1,10 +1,12 @@
 //! The engine through its public API.
 
+mod api;
 mod declared;
 mod differential;
 mod input;
 mod language;
 mod lossless;
+mod manual;
 mod partitions;
 #[cfg(feature = "polars")]
 mod polars;

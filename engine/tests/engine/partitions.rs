@@ -15,6 +15,7 @@ fn open(documents: &[(&str, &str)]) -> Database {
 }
 
 fn pooled(parts: &[Database], query: &Query, options: &QueryOptions) -> Result<Typing> {
+    bindings::schema(query, options, Typing::Facts(Arc::default()))?;
     let mut facts = Facts::default();
     for part in parts {
         facts.merge(Facts::from_json(&bindings::survey(part, query, options)?.to_json())?);

@@ -1,7 +1,7 @@
 //! Walks the inputs and cuts their files into chunks.
 
 use std::cell::Cell;
-use std::fs::File;
+use std::fs::{File, Metadata};
 use std::io::{self, Read};
 use std::path::Path;
 use std::sync::Arc;
@@ -53,9 +53,9 @@ impl Plan {
                     files: files::list(&path)?,
                 },
                 Input::Found(path) => {
-                    let found =
-                        path.metadata().map_err(|error| files::cannot_open(&path, &error))?;
-                    let size = found.is_file().then_some(found.len());
+                    // A link to nothing is skipped, but a file that has gone is an error.
+                    path.symlink_metadata().map_err(|error| files::cannot_open(&path, &error))?;
+                    let size = path.metadata().ok().filter(Metadata::is_file).map(|it| it.len());
                     let name = path.parent().unwrap_or(&path).to_string_lossy().into_owned();
                     Listing::Found { name, file: Listed { path, size, in_folder: true } }
                 }

@@ -21,7 +21,9 @@ use crate::plan::expr::{Expr, Op};
 /// All that one query's columns depend on, in some documents.
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 pub struct Facts {
+    /// The number of documents that were surveyed.
     pub documents: u64,
+    /// The number of their elements and attributes.
     pub labelled_nodes: u64,
     /// By a spelling of the path that is the same on any data.
     paths: BTreeMap<String, PathFacts>,
