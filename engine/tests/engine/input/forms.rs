@@ -66,7 +66,8 @@ fn rows_are_the_same_in_any_encoding_packing_line_ending_and_indentation() {
         |text| format!("\u{FEFF}{text}").encode_utf16().flat_map(u16::to_be_bytes).collect(),
         |text| text.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect(),
     ];
-    let packings: [fn(&[u8]) -> Vec<u8>; 7] = [
+    type Packing = fn(&[u8]) -> Vec<u8>;
+    let packings: [Packing; 7] = [
         <[u8]>::to_vec,
         |bytes| bytes.chunks(101).flat_map(gzip).collect(),
         bzip2,
