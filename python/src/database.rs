@@ -1,12 +1,27 @@
 //! Opening sources, and running queries.
 
+use std::path::PathBuf;
+
 use pyo3::prelude::*;
-use vertq::Query;
+use vertq::{Query, Store};
 
 use crate::answer::Answer;
 use crate::options::{Querying, Reading};
 use crate::source;
 use crate::work::interruptible;
+
+/// Adds to a store, and returns the notes.
+#[pyfunction]
+pub fn load(
+    py: Python<'_>,
+    store: PathBuf,
+    sources: Vec<Bound<'_, PyAny>>,
+    reading: Reading,
+) -> PyResult<Vec<String>> {
+    source::loading(py, &sources, reading, |sources, options| {
+        Store::new(store).load(sources, options)
+    })
+}
 
 #[pyclass(frozen, module = "vertq._native")]
 pub struct Database(vertq::Database);

@@ -5,6 +5,7 @@
 mod answer;
 mod database;
 mod options;
+mod partition;
 mod source;
 mod work;
 
@@ -23,5 +24,10 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<answer::Answer>()?;
     module.add_class::<database::Database>()?;
+    module.add_class::<partition::Rows>()?;
+    module.add_function(wrap_pyfunction!(database::load, module)?)?;
+    module.add_function(wrap_pyfunction!(partition::pieces, module)?)?;
+    module.add_function(wrap_pyfunction!(partition::survey, module)?)?;
+    module.add_function(wrap_pyfunction!(partition::columns, module)?)?;
     module.add_function(wrap_pyfunction!(command, module)?)
 }

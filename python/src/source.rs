@@ -40,7 +40,6 @@ pub fn loading<T: Send + 'static>(
         let sources = sources.into_iter().map(source).collect();
         load(sources, &reading.options().cancel(cancel))
     });
-    // The exception is raised even where `recover` let the load go on.
     let failure = failure.lock().unwrap_or_else(PoisonError::into_inner).take();
     failure.map_or(outcome, Err)
 }
@@ -90,6 +89,8 @@ impl Read for File {
             Some(Ok(length)) => Ok(length),
             Some(Err(error)) => {
                 *self.failure.lock().unwrap_or_else(PoisonError::into_inner) = Some(error);
+                // With `recover`, a load would go on, and commit to its store.
+                self.cancel.cancel();
                 Err(io::Error::other("`read` raised an exception"))
             }
             None => Err(io::Error::other("Python is shutting down")),

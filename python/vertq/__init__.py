@@ -6,8 +6,9 @@
 1
 """
 
+from vertq import spark
 from vertq._answer import Answer
-from vertq._database import Database, Schema, open
+from vertq._database import Database, Schema, load, open
 from vertq._errors import (
     Error,
     InputError,
@@ -32,5 +33,7 @@ __all__ = [
     "Schema",
     "SemanticsError",
     "StoreError",
+    "load",
     "open",
+    "spark",
 ]

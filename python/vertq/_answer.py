@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import importlib
-from types import ModuleType
 from typing import TYPE_CHECKING
 
 from vertq import _display, _native
+from vertq._extras import needed
 
 if TYPE_CHECKING:
     import pandas
@@ -38,17 +37,17 @@ class Answer:
 
     def to_polars(self) -> polars.DataFrame:
         """A Polars frame, whose text stays in the database's memory."""
-        frame: polars.DataFrame = _needed("polars", "polars").DataFrame(self._native)
+        frame: polars.DataFrame = needed("polars", "polars").DataFrame(self._native)
         return frame
 
     def to_arrow(self) -> pyarrow.Table:
         """A PyArrow table. Text is copied into the plain `string` type."""
-        return _needed("pyarrow", "arrow").table(self._native.plain())
+        return needed("pyarrow", "arrow").table(self._native.plain())
 
     def to_pandas(self) -> pandas.DataFrame:
         """A pandas frame of `ArrowDtype` columns, in which no value loses a digit."""
-        arrow_dtype = _needed("pandas", "pandas").ArrowDtype
-        _needed("pyarrow", "pandas")
+        arrow_dtype = needed("pandas", "pandas").ArrowDtype
+        needed("pyarrow", "pandas")
         return self.to_arrow().to_pandas(types_mapper=arrow_dtype)
 
     def __arrow_c_schema__(self) -> object:
@@ -62,13 +61,3 @@ class Answer:
 
     def _repr_html_(self) -> str:
         return _display.html(self._native)
-
-
-def _needed(module: str, extra: str) -> ModuleType:
-    try:
-        return importlib.import_module(module)
-    except ModuleNotFoundError as error:
-        if error.name != module:
-            raise
-        message = f"this needs {module}: pip install 'vertq[{extra}]'"
-        raise ModuleNotFoundError(message, name=module) from None

@@ -111,6 +111,34 @@ def open(
     return Database(native, _options.querying(reading))
 
 
+def load(
+    store: Path,
+    source: Source | Sequence[Source],
+    *,
+    strict: bool = False,
+    recover: bool = False,
+    dtd: Path | None = None,
+    no_dtd: bool = False,
+    encoding: str | None = None,
+    semantics: Path | None = None,
+    threads: int | None = None,
+) -> None:
+    """Makes a store in the folder `store`, or adds to it, for `open` to open at once.
+
+    A document replaces any of the same name. After an error, the store is as it was.
+    """
+    reading = _options.reading(
+        strict=strict,
+        recover=recover,
+        dtd=dtd,
+        no_dtd=no_dtd,
+        encoding=encoding,
+        semantics=semantics,
+        threads=threads,
+    )
+    warn(_native.load(store, _listed(source), reading))
+
+
 def _listed(source: Source | Sequence[Source]) -> list[object]:
     is_one = isinstance(source, str | bytes) or not isinstance(source, Sequence)
     sources: list[object] = [source] if is_one else list(source)  # type: ignore[arg-type]

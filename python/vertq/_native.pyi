@@ -1,10 +1,28 @@
 from typing import final
 
-from vertq._options import Querying, Reading
+from vertq._options import Path, Piece, Querying, Reading
+
+__all__ = [
+    "VERSION",
+    "Answer",
+    "Database",
+    "Rows",
+    "columns",
+    "command",
+    "load",
+    "pieces",
+    "survey",
+]
 
 VERSION: str
 
 def command(arguments: list[str]) -> int: ...
+def load(store: Path, sources: list[object], reading: Reading) -> list[str]: ...
+def pieces(path: Path) -> list[Piece]: ...
+def survey(
+    partitions: list[list[Piece]], reading: Reading, text: str, querying: Querying
+) -> tuple[str, int]: ...
+def columns(text: str, querying: Querying, typing: object) -> Answer: ...
 
 @final
 class Answer:
@@ -23,3 +41,16 @@ class Database:
     def schema(self) -> tuple[str, str]: ...
     def query(self, text: str, querying: Querying) -> Answer: ...
     def explain(self, text: str, querying: Querying) -> str: ...
+
+@final
+class Rows:
+    def __new__(
+        cls,
+        pieces: list[Piece],
+        reading: Reading,
+        text: str,
+        querying: Querying,
+        typing: object,
+    ) -> Rows: ...
+    def next(self) -> Answer | None: ...
+    def notes(self) -> list[str]: ...

@@ -9,6 +9,8 @@ from typing import TypeAlias, TypedDict
 
 Path: TypeAlias = str | os.PathLike[str]
 Value: TypeAlias = str | int | float | decimal.Decimal | datetime.date | datetime.time
+# A file or a store's segment: path, bytes, whether it was in a folder, segment number.
+Piece: TypeAlias = tuple[Path, int, bool, int | None]
 
 
 class Reading(TypedDict):
