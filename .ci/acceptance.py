@@ -36,7 +36,9 @@ def expect(vertq: str, query: str, data: str, wanted: list[list[object]]) -> Non
 def check_corrected(vertq: str) -> None:
     # '2016' is a number and a timestamp is not, so `>=` is false on them. A date compares as text.
     recorded = SHARED / "cases/expected/twig/default-namespace.jsonl.xz"
-    titles = [json.loads(line) for line in lzma.decompress(recorded.read_bytes()).splitlines()]
+    titles = [
+        json.loads(line) for line in lzma.decompress(recorded.read_bytes()).splitlines()
+    ]
     query = "//page[not(redirect)][revision/timestamp>='2016-01-01']/title"
     expect(vertq, query, "wikipedia.xml.bz2", titles)
     # Two of the file's 27 documents have another root.

@@ -3,7 +3,7 @@
 import sys
 
 from protocol import serve
-from saxonche import PySaxonApiError, PySaxonProcessor  # type: ignore[import-not-found]
+from saxonche import PySaxonApiError, PySaxonProcessor
 
 ALLOWED_PROTOCOLS = "http://saxon.sf.net/feature/allowedProtocols"
 ROWS = """serialize(array {{ ({}) ! (if (. instance of node()) then string() else .) }},
