@@ -26,6 +26,8 @@ pub(crate) struct SegmentView {
     /// Each block, and its nodes in document order once a query has walked them.
     pub blocks: Vec<(Block, OnceLock<Vec<Node>>)>,
     pub documents: std::ops::Range<usize>,
+    /// The numbers of its nodes, counted through all segments.
+    labels: std::ops::Range<u64>,
 }
 
 #[derive(Debug, Default)]
@@ -93,10 +95,13 @@ impl Collection {
             let columns = columns.start + first_column..columns.end + first_column;
             (Block { nodes, columns }, OnceLock::new())
         };
+        let first_label = self.segments.last().map_or(0, |last| last.labels.end);
+        let nodes = outline.blocks.last().map_or(0, |last| last.nodes.end);
+        let labels = first_label..first_label + u64::from(nodes);
         let blocks = outline.blocks.into_iter().map(place).collect();
         self.prefixes.extend(outline.prefixes);
         let documents = first_document..self.documents.len();
-        self.segments.push(SegmentView { streams, blocks, documents });
+        self.segments.push(SegmentView { streams, blocks, documents, labels });
     }
 
     #[inline]
@@ -126,6 +131,22 @@ impl Collection {
         self.column(column).labels.parent_columns.iter().map(|&(parent, _)| parent)
     }
 
+    /// From the first to the last row of `parents` that has a child along `edge`.
+    pub fn parents_with_children(
+        &self,
+        parents: ColumnId,
+        edge: ChildEdge,
+    ) -> std::ops::Range<u32> {
+        let numbers = edge.first_parent..edge.first_parent + self.column(parents).rows;
+        let found = self.column(edge.column).families(0).with_children(numbers);
+        found.start - edge.first_parent..found.end - edge.first_parent
+    }
+
+    /// Added to the numbers of a segment's nodes, it puts those of all segments in document order.
+    pub fn first_label(&self, segment: u32) -> u64 {
+        self.segments[segment as usize].labels.start
+    }
+
     /// The columns of the elements and attributes with this local name, in order.
     pub fn list(&self, local: &str) -> &[ColumnId] {
         self.lists.get(local).map_or(&[], Vec::as_slice)
@@ -153,11 +174,11 @@ impl Collection {
     /// The number of elements and attributes. As in the thesis, `xmlns` attributes count, although
     /// they lie in a list of their own and no query selects them.
     pub fn labelled_nodes(&self) -> u64 {
-        let rows = self.columns.iter().map(|column| u64::from(column.rows));
+        let rows = self.segments.last().map_or(0, |last| last.labels.end);
         let namespaces =
             self.segments.iter().map(|view| view.streams[Stream::Namespaces as usize].len());
         let declarations = namespaces.sum::<usize>() / size_of::<Mark>();
-        rows.sum::<u64>() + declarations as u64 - self.documents.len() as u64
+        rows + declarations as u64 - self.documents.len() as u64
     }
 
     /// The number of distinct names of elements and attributes.

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use arrow_array::builder::make_view;
 use arrow_array::types::{
     Date32Type, Decimal128Type, Float64Type, Int64Type, Time64MicrosecondType,
     Time64NanosecondType, TimestampMicrosecondType, TimestampNanosecondType,
@@ -51,6 +50,27 @@ pub fn list_of(item: &FieldRef, runs: &Runs, values: ArrayRef) -> Result<ArrayRe
         .map_err(|_| too_large("the lists of one batch have over 2^31 - 1 items"))?;
     let offsets = (0..=runs.rows()).map(|row| runs.start(row) as i32).collect();
     Ok(Arc::new(ListArray::new(item.clone(), OffsetBuffer::new(offsets), values, None)))
+}
+
+/// As arrow's `make_view`, which is not inlined and took a sixth of the time of a simple query.
+#[inline(always)]
+fn make_view(text: &[u8], buffer: u32, offset: u32) -> u128 {
+    let len = text.len();
+    // Two loads that overlap read any length without a loop.
+    let body = match (text.first_chunk(), text.last_chunk()) {
+        (Some(&head), Some(&tail)) => {
+            let word = |bytes: [u8; 4]| u128::from(u32::from_le_bytes(bytes));
+            if len > INLINE {
+                word(head) | u128::from(buffer) << 32 | u128::from(offset) << 64
+            } else {
+                let at = (len - 4) / 2;
+                let middle = text[at..].first_chunk().map_or(0, |&middle| word(middle));
+                word(head) | middle << (8 * at) | word(tail) << (8 * (len - 4))
+            }
+        }
+        _ => text.iter().rev().fold(0, |bytes, &byte| bytes << 8 | u128::from(byte)),
+    };
+    body << 32 | len as u128
 }
 
 impl Executor<'_> {
@@ -150,5 +170,17 @@ impl Executor<'_> {
         // SAFETY: each view was made from a `&str`, and is inline or names the buffer and offset
         // at which that text lies. `nulls` has one entry for each text.
         Ok(unsafe { StringViewArray::new_unchecked(views.into(), buffers.into(), nulls) })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn views_are_those_of_arrow() {
+        let text = b"abcdefghijklmnopqrst";
+        for len in 0..text.len() {
+            let wanted = arrow_array::builder::make_view(&text[..len], 3, 1 << 30);
+            assert_eq!(super::make_view(&text[..len], 3, 1 << 30), wanted, "{len} bytes");
+        }
     }
 }

@@ -65,7 +65,8 @@ impl Executor<'_> {
         self,
         pattern: &Expr,
         joins: &[Join],
-        partners: &mut [Option<Vec<Node>>],
+        filters: &mut Vec<&Expr>,
+        partners: &mut [Option<Frame<'static>>],
     ) -> Result<Option<NodeSet>> {
         let mut within: Option<NodeSet> = None;
         for (join, partners) in joins.iter().zip(partners).filter(|(join, _)| !join.keeps_unmatched)
@@ -76,15 +77,13 @@ impl Executor<'_> {
             let Some(equality) = equalities.into_iter().find(|e| self.can_feed(*e, e.left)) else {
                 continue;
             };
-            if estimate::rows(self.data, &join.path) * FEED_RATIO
-                < estimate::rows(self.data, pattern)
-            {
-                let nodes = partners.insert(self.partners(join, None)?);
-                let owners = self.fed(
-                    equality.right,
-                    &Frame::of_variable(join.variable, nodes.clone()),
-                    equality.left,
-                )?;
+            let conditions = join.condition.conjuncts().into_iter().chain(filters.iter().copied());
+            let tests = conditions.filter(|test| is_about_partner(test, join)).count();
+            let expected =
+                estimate::rows(self.data, &join.path) * estimate::UNKNOWN.powi(tests as i32);
+            if expected * FEED_RATIO < estimate::rows(self.data, pattern) {
+                let matched = partners.insert(self.partners(join, None, filters)?);
+                let owners = self.fed(equality.right, matched, equality.left)?;
                 within = Some(
                     within.map_or_else(|| owners.clone(), |earlier| earlier.intersection(&owners)),
                 );
@@ -125,7 +124,13 @@ impl Executor<'_> {
         Ok(owners)
     }
 
-    fn partners(self, join: &Join, within: Option<&NodeSet>) -> Result<Vec<Node>> {
+    /// Takes from `filters` those that it can apply to the partners before they are paired.
+    fn partners(
+        self,
+        join: &Join,
+        within: Option<&NodeSet>,
+        filters: &mut Vec<&Expr>,
+    ) -> Result<Frame<'static>> {
         let timing = self.timing().estimated(|| estimate::rows(self.data, &join.path));
         let nodes = self
             .select_steps(&join.path, within)?
@@ -133,15 +138,21 @@ impl Executor<'_> {
             .unwrap_or_default()
             .in_document_order(self.data);
         timing.done(nodes.len(), |pen| format!("to join: {}", pen.source(&join.path.span)));
-        Ok(nodes)
+        let mut tests = join.condition.conjuncts();
+        tests.retain(|condition| is_about_partner(condition, join));
+        let early = filters
+            .extract_if(.., |filter| !join.keeps_unmatched && is_about_partner(filter, join));
+        early.for_each(|filter| tests.push(filter));
+        let partners = Frame::of_variable(join.variable, nodes);
+        tests.into_iter().try_fold(partners, |partners, test| self.filtered(partners, test))
     }
 
-    /// Takes from `filters` those that it can apply to the partners before pairing them.
+    /// `matched` is the partners, if they have fed the pattern.
     pub(super) fn join<'p>(
         self,
         rows: Frame<'static>,
         join: &'p Join,
-        matched: Option<Vec<Node>>,
+        matched: Option<Frame<'static>>,
         filters: &mut Vec<&'p Expr>,
     ) -> Result<Frame<'static>> {
         let equalities = Equality::all(join);
@@ -154,19 +165,13 @@ impl Executor<'_> {
             None => self.partners(
                 join,
                 feeder.map(|e| self.fed(e.left, &rows, e.right)).transpose()?.as_ref(),
+                filters,
             )?,
         };
 
         self.heading("Join");
-        let mut partners = Frame::of_variable(join.variable, partners);
         let mut conditions = join.condition.conjuncts();
-        let early = filters
-            .extract_if(.., |filter| !join.keeps_unmatched && is_about_partner(filter, join));
-        for condition in
-            conditions.extract_if(.., |condition| is_about_partner(condition, join)).chain(early)
-        {
-            partners = self.filtered(partners, condition)?;
-        }
+        conditions.retain(|condition| !is_about_partner(condition, join));
 
         let timing = self.timing();
         let mut best: Option<(Equality<'_>, KeyIndex)> = None;
@@ -206,20 +211,33 @@ impl Executor<'_> {
         let Pairing { rows, partners, join, conditions } = *pairing;
         let all: Vec<u32> =
             if index.is_none() { (0..partners.len() as u32).collect() } else { Vec::new() };
-        let mut candidates: Vec<(usize, &[u32])> = Vec::with_capacity(rows.len);
-        match index {
+        // Each row with its partners for one of its keys, a morsel of rows at a time.
+        let candidates: Vec<Vec<(usize, &[u32])>> = match index {
             Some((equality, index)) => {
-                self.for_each_key(equality.left, equality.is_numeric(), rows, |row, key| {
-                    candidates.push((row, index.rows(0, key)));
+                self.map_ranges(rows.len, self.morsel_for(rows.len), |range| {
+                    let (morsel, mut found) =
+                        (rows.slice(range.clone()), Vec::with_capacity(range.len()));
+                    self.for_each_key(
+                        equality.left,
+                        equality.is_numeric(),
+                        &morsel,
+                        |row, key| {
+                            let partners = index.rows(0, key);
+                            found.extend(
+                                (!partners.is_empty()).then_some((range.start + row, partners)),
+                            );
+                        },
+                    )?;
+                    Ok(found)
                 })?
             }
-            None => candidates.extend((0..rows.len).map(|row| (row, &all[..]))),
-        }
+            None => vec![(0..rows.len).map(|row| (row, &all[..])).collect()],
+        };
+        let by_row = || candidates.iter().flat_map(|morsel| morsel.chunk_by(|a, b| a.0 == b.0));
         // The pairs, the frame made of them, and room for a copy of it that is filtered or sorted.
         let pair_bytes = 4 * size_of::<u32>() + 2 * size_of::<Node>() * (1 + rows.variables.len());
         if conditions.is_empty() {
-            let by_row = candidates.chunk_by(|a, b| a.0 == b.0);
-            let fewest = by_row
+            let fewest = by_row()
                 .map(|found| found.iter().map(|found| found.1.len()).max().unwrap_or(0))
                 .sum();
             check_fits(fewest, pair_bytes, "rows of a join")?;
@@ -227,7 +245,7 @@ impl Executor<'_> {
 
         let (mut left, mut right) = (Vec::new(), Vec::new());
         let (mut untested, mut checked) = (0, 0);
-        let mut by_row = candidates.chunk_by(|a, b| a.0 == b.0).peekable();
+        let mut by_row = by_row().peekable();
         while let Some(found) = by_row.next() {
             let start = right.len();
             found.iter().for_each(|(_, partners)| right.extend_from_slice(partners));

@@ -16,9 +16,22 @@ pub struct Interner {
 
 #[derive(Debug)]
 struct Key {
-    hash: u64,
+    /// Half of the hash, to keep a key small.
+    hash: u32,
     scope: u32,
-    bytes: Range<usize>,
+    /// Its bytes start where those of the key before it end.
+    end: usize,
+}
+
+/// The table takes bits from both ends of a hash.
+#[inline]
+fn spread(hash: u32) -> u64 {
+    u64::from(hash).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+}
+
+#[inline]
+fn bytes_of<'b>(id: usize, keys: &[Key], bytes: &'b [u8]) -> &'b [u8] {
+    &bytes[id.checked_sub(1).map_or(0, |before| keys[before].end)..keys[id].end]
 }
 
 impl Interner {
@@ -35,21 +48,24 @@ impl Interner {
     }
 
     #[inline]
-    fn hash(&self, scope: u32, key: &[u8]) -> u64 {
-        self.hasher.hash_one((scope, key))
+    fn hash(&self, scope: u32, key: &[u8]) -> u32 {
+        let hash = self.hasher.hash_one((scope, key));
+        (hash ^ hash >> 32) as u32
     }
 
     #[inline]
     pub fn intern(&mut self, scope: u32, key: &[u8]) -> u32 {
         let hash = self.hash(scope, key);
         let Self { table, keys, bytes, .. } = self;
-        let is_key = |&id: &u32| keys[id as usize].is(scope, key, bytes);
-        match table.entry(hash, is_key, |&id| keys[id as usize].hash) {
+        let is_key = |&id: &u32| {
+            keys[id as usize].scope == scope && bytes_of(id as usize, keys, bytes) == key
+        };
+        match table.entry(spread(hash), is_key, |&id| spread(keys[id as usize].hash)) {
             Entry::Occupied(known) => *known.get(),
             Entry::Vacant(slot) => {
                 let id = *slot.insert(keys.len() as u32).get();
-                keys.push(Key { hash, scope, bytes: bytes.len()..bytes.len() + key.len() });
                 bytes.extend_from_slice(key);
+                keys.push(Key { hash, scope, end: bytes.len() });
                 id
             }
         }
@@ -57,20 +73,16 @@ impl Interner {
 
     #[inline]
     pub fn find(&self, scope: u32, key: &[u8]) -> Option<u32> {
-        let is_key = |&id: &u32| self.keys[id as usize].is(scope, key, &self.bytes);
-        self.table.find(self.hash(scope, key), is_key).copied()
+        let Self { table, keys, bytes, .. } = self;
+        let is_key = |&id: &u32| {
+            keys[id as usize].scope == scope && bytes_of(id as usize, keys, bytes) == key
+        };
+        table.find(spread(self.hash(scope, key)), is_key).copied()
     }
 
     /// The keys that are text.
     pub fn texts(&self) -> impl Iterator<Item = &str> {
-        self.keys.iter().filter_map(|key| std::str::from_utf8(&self.bytes[key.bytes.clone()]).ok())
-    }
-}
-
-impl Key {
-    #[inline]
-    fn is(&self, scope: u32, key: &[u8], bytes: &[u8]) -> bool {
-        self.scope == scope && bytes[self.bytes.clone()] == *key
+        (0..self.len()).filter_map(|id| str::from_utf8(bytes_of(id, &self.keys, &self.bytes)).ok())
     }
 }
 

@@ -11,8 +11,8 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use super::{Executor, locked};
 use crate::Result;
 
-/// Waking a thread costs about a third of this.
-const WORTH_SHARING: Duration = Duration::from_micros(150);
+/// Waking a thread costs about a quarter of this.
+pub(super) const WORTH_SHARING: Duration = Duration::from_micros(250);
 
 /// The calling thread, and up to `threads - 1` helpers.
 #[derive(Clone, Copy, Debug)]

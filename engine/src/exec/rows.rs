@@ -16,7 +16,8 @@ impl Executor<'_> {
     pub(super) fn rows(self, plan: &Plan) -> Result<(Frame<'static>, Vec<&Expr>)> {
         let Some(pattern) = &plan.pattern else { return Ok((Frame::unit(), Vec::new())) };
         let mut partners: Vec<_> = plan.joins.iter().map(|_| None).collect();
-        let within = self.feed_pattern(pattern, &plan.joins, &mut partners)?;
+        let mut filters: Vec<_> = plan.filter.iter().flat_map(Expr::conjuncts).collect();
+        let within = self.feed_pattern(pattern, &plan.joins, &mut filters, &mut partners)?;
         let sets = self.select_steps(pattern, within.as_ref())?;
         let mut rows = Frame::of(
             sets.last().map(|last| last.in_document_order(self.data)).unwrap_or_default(),
@@ -29,7 +30,6 @@ impl Executor<'_> {
         };
         rows.variables = plan.variables.iter().map(bind).collect();
 
-        let mut filters: Vec<_> = plan.filter.iter().flat_map(Expr::conjuncts).collect();
         for (index, (join, partners)) in plan.joins.iter().zip(partners).enumerate() {
             let unbound =
                 plan.joins[index..].iter().fold(0u64, |bits, join| bits | 1 << join.variable);

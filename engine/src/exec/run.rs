@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use arrow_array::{ArrayRef, RecordBatch};
 use arrow_schema::{Schema, SchemaRef};
@@ -9,6 +10,7 @@ use arrow_schema::{Schema, SchemaRef};
 use super::distinct::SeenRows;
 use super::eval::{Arena, Frame, MORSEL, set_indices};
 use super::extract::arrow_fields;
+use super::parallel::WORTH_SHARING;
 use super::rows::kept;
 use super::trace::Trace;
 use super::{Context, Executor, Scratch, arrays, group, locked};
@@ -30,6 +32,8 @@ pub struct Execution {
     schema: SchemaRef,
     rows: Frame<'static>,
     extracted: usize,
+    /// How long the first batch took, which tells whether others are worth sharing.
+    batch_time: Option<Duration>,
     ready: VecDeque<RecordBatch>,
 }
 
@@ -68,7 +72,7 @@ impl Execution {
                 )?);
             }
         }
-        Ok(Self { context, plan, scratch, schema, rows, extracted: 0, ready })
+        Ok(Self { context, plan, scratch, schema, rows, extracted: 0, batch_time: None, ready })
     }
 
     pub fn schema(&self) -> &SchemaRef {
@@ -121,14 +125,23 @@ impl Execution {
         let arena = Arena::default();
         let executor = Executor::new(&self.context, &self.scratch, &arena);
         let timing = executor.timing();
-        let batches = executor.map_tasks(count.div_ceil(BATCH_ROWS), true, |index| {
+        let batch_at = |index: usize| {
             executor.check_cancelled();
             let rows = self
                 .rows
                 .slice(start + index * BATCH_ROWS..start + count.min((index + 1) * BATCH_ROWS));
             let executor = Executor { arena: &Arena::default(), ..executor };
             batch(&self.schema, executor.extract(&block.fields, self.schema.fields(), &rows)?)
-        })?;
+        };
+        let (total, mut batches) = (count.div_ceil(BATCH_ROWS), Vec::new());
+        if self.batch_time.is_none() && total > 1 {
+            let started = Instant::now();
+            batches.push(batch_at(0)?);
+            self.batch_time = Some(started.elapsed());
+        }
+        let (done, rest) = (batches.len(), total - batches.len());
+        let worth_it = self.batch_time.is_some_and(|time| time * rest as u32 > WORTH_SHARING);
+        batches.extend(executor.map_tasks(rest, worth_it, |index| batch_at(done + index))?);
         timing.done(count, |_| {
             let names: Vec<_> = block.fields.iter().map(|field| excerpt(&field.name)).collect();
             format!("values of {}", names.join(", "))

@@ -50,10 +50,10 @@ impl Survey for Context {
     fn profile(&self, path: &Expr, until_text: bool) -> Result<Profile> {
         self.surveying(|executor| {
             let (data, mut profile) = (executor.data, Profile::default());
-            let known =
-                |id: ColumnId| data.column(id).derived.profile.get().filter(|_| !executor.strict);
-            let is_all_text =
-                |&id: &ColumnId| known(id).is_some_and(|known| known.kinds() & !Profile::TEXT == 0);
+            let is_all_text = |&id: &ColumnId| {
+                let column = data.column(id);
+                !executor.strict && column.profile().kinds() & !Profile::TEXT == 0
+            };
             if until_text
                 && path.places().is_some_and(|p| !p.unlabelled && p.columns.iter().all(is_all_text))
             {
@@ -74,17 +74,26 @@ impl Survey for Context {
                     return Ok(Profile::default());
                 } else if has_table && nodes.has_whole(data, *id) {
                     profile.merge(data.column(*id).profile());
-                } else if has_table
-                    && until_text
-                    && data.column(*id).profile().flags == Profile::INTEGER
-                {
-                    profile.flags |= Profile::INTEGER;
-                } else {
-                    rows.any(|row| {
-                        profile.add(value(row));
-                        until_text && profile.has(Profile::TEXT)
-                    });
+                    continue;
                 }
+                // Part of a column can show no more than all of it does.
+                let all = has_table.then(|| data.column(*id).profile());
+                if until_text && all.is_some_and(|all| all.flags == Profile::INTEGER) {
+                    profile.flags |= Profile::INTEGER;
+                    continue;
+                }
+                let is_clean = |all: &&Profile| all.numbers == u64::from(data.column(*id).rows);
+                let all = all.filter(|all| until_text || is_clean(all));
+                let is_settled = |profile: &Profile| {
+                    until_text && profile.has(Profile::TEXT)
+                        || all.is_some_and(|all| profile.covers(all))
+                };
+                while !is_settled(&profile)
+                    && let Some(row) = rows.next()
+                {
+                    profile.add(value(row));
+                }
+                profile.numbers += if until_text { 0 } else { rows.len() as u64 };
             }
             Ok(profile)
         })

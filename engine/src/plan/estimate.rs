@@ -7,7 +7,7 @@ use super::expr::{Comparison, Expr, Op};
 use super::twig::{Condition, Selection, Twig, TwigNode, ValueTest};
 
 /// The share of rows taken to pass a test that the statistics say nothing about.
-const UNKNOWN: f64 = 0.3;
+pub const UNKNOWN: f64 = 0.3;
 
 fn size(data: &Collection, columns: &[ColumnId]) -> f64 {
     columns.iter().map(|&column| f64::from(data.column(column).rows)).sum()

@@ -1,7 +1,7 @@
 //! Steps over the path summary: which columns an axis can lead to.
 
-use vertq_semantic::Collection;
 use vertq_semantic::table::ColumnId;
+use vertq_semantic::{ChildEdge, Collection};
 
 use super::expr::{Axis, Places, Step};
 
@@ -28,6 +28,26 @@ pub fn ancestors(data: &Collection, columns: &[ColumnId]) -> Vec<ColumnId> {
     closure(data, columns, |column| data.parent_columns(column))
 }
 
+/// Whether the tables show that no node has two children in these columns.
+pub fn has_no_siblings(data: &Collection, columns: &[ColumnId]) -> bool {
+    if columns.iter().any(|&column| data.column(column).labels.repeats) {
+        return false;
+    } else if columns.len() < 2 {
+        return true;
+    }
+    let edges_of = |&column: &ColumnId| {
+        let parents = data.column(column).labels.parent_columns.iter();
+        parents.map(move |&(parent, first_parent)| (parent, ChildEdge { column, first_parent }))
+    };
+    let mut edges: Vec<_> = columns.iter().flat_map(edges_of).collect();
+    edges.sort_by_key(|(parent, _)| *parent);
+    // An element that is open at the end of a block may have children in the next block's columns.
+    edges.chunk_by(|a, b| a.0 == b.0).all(|shared| {
+        let parents = |&(parent, edge): &(_, _)| data.parents_with_children(parent, edge);
+        shared.windows(2).all(|pair| parents(&pair[0]).end <= parents(&pair[1]).start)
+    })
+}
+
 /// The columns that are one or more `next` away from `start`.
 fn closure<I: Iterator<Item = ColumnId>>(
     data: &Collection,
@@ -35,12 +55,20 @@ fn closure<I: Iterator<Item = ColumnId>>(
     next: impl Fn(ColumnId) -> I,
 ) -> Vec<ColumnId> {
     let mut seen = vec![false; data.column_ids().len()];
-    let mut pending = start.to_vec();
-    while let Some(column) = pending.pop() {
-        let is_new = |&found: &ColumnId| !std::mem::replace(&mut seen[found as usize], true);
-        pending.extend(next(column).filter(is_new));
+    let mut found = Vec::with_capacity(start.len() + seen.len().min(128));
+    found.extend_from_slice(start);
+    let mut followed = 0;
+    while let Some(&column) = found.get(followed) {
+        followed += 1;
+        for near in next(column) {
+            if !std::mem::replace(&mut seen[near as usize], true) {
+                found.push(near);
+            }
+        }
     }
-    data.column_ids().filter(|&column| seen[column as usize]).collect()
+    found.drain(..start.len());
+    found.sort_unstable();
+    found
 }
 
 /// The columns that `axis` can lead to, or `None` if the summary rules nothing out.

@@ -65,7 +65,7 @@ fn aids(column: &Column, out: &mut Arrays) -> Vec<Aid> {
         aids.push(Aid { kind, numbers, arrays: vec![out.ints(&typed.values)] });
     }
     if column.has_text && column.suits_dictionary() {
-        let Dictionary { distinct, codes, offsets, postings, slots } = column.dictionary();
+        let Dictionary { distinct, codes, offsets, postings, slots, .. } = column.dictionary();
         let arrays = [codes, offsets, postings, slots].map(|ints| out.ints(ints)).into();
         aids.push(Aid { kind: DICTIONARY, numbers: vec![(*distinct).into()], arrays });
     }
@@ -148,6 +148,7 @@ pub(super) fn decode(entry: ColumnEntry, file: &Region) -> Option<Column> {
                     offsets: ints(offsets, distinct as usize + 1)?,
                     postings: ints(postings, rows)?,
                     slots: ints(slots, Dictionary::slot_count(distinct))?,
+                    filter: Default::default(),
                 };
                 derived.dictionary = Box::new(dictionary).into();
             }

@@ -77,7 +77,7 @@ impl Ints {
         &self,
         indices: impl ExactSizeIterator<Item = u32>,
         out: &mut Vec<T>,
-        map: impl Fn(i64) -> T,
+        mut map: impl FnMut(i64) -> T,
     ) {
         const FEW: usize = 16;
         if indices.len() <= FEW {

@@ -12,7 +12,7 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use super::{Dictionary, Typed};
+use super::{Dictionary, ParentOrder, Typed};
 use crate::buffer::{Ints, Region, Width};
 use crate::value::{Profile, trim};
 
@@ -60,14 +60,8 @@ pub struct Derived {
     pub profile: OnceLock<Profile>,
     pub typed: OnceLock<Option<Box<Typed>>>,
     pub dictionary: OnceLock<Box<Dictionary>>,
-    parent_order: OnceLock<Box<ParentOrder>>,
-}
-
-/// The rows sorted by parent, where document order does not do that.
-#[derive(Debug)]
-pub struct ParentOrder {
-    pub parents: Vec<u32>,
-    pub rows: Vec<u32>,
+    pub(super) parent_order: OnceLock<Box<ParentOrder>>,
+    pub(super) child_offsets: OnceLock<Box<[u32]>>,
 }
 
 impl Column {
@@ -109,6 +103,22 @@ impl Column {
     #[inline(always)]
     pub fn raw(&self, row: u32) -> &str {
         self.heap.text(self.span(row))
+    }
+
+    /// Appends [`Self::raw`] of many rows.
+    #[inline]
+    pub fn gather_raw<'a>(
+        &'a self,
+        rows: impl ExactSizeIterator<Item = u32> + Clone,
+        out: &mut Vec<&'a str>,
+    ) {
+        let mut starts = Vec::with_capacity(rows.len());
+        self.spans.starts.gather(rows.clone(), &mut starts, |start| start as usize);
+        let mut starts = starts.into_iter();
+        self.spans.lengths.gather(rows, out, |length| {
+            let start = starts.next().unwrap_or(0);
+            self.heap.text(start..start + length as usize)
+        });
     }
 
     /// A node's text without outer whitespace.
@@ -154,15 +164,5 @@ impl Column {
 
     pub fn dictionary(&self) -> &Dictionary {
         self.derived.dictionary.get_or_init(|| Box::new(Dictionary::build(self)))
-    }
-
-    pub fn parent_order(&self) -> &ParentOrder {
-        self.derived.parent_order.get_or_init(|| {
-            let mut pairs: Vec<_> =
-                (0..self.rows).map(|row| (self.labels.parents.get_u32(row), row)).collect();
-            pairs.sort_unstable();
-            let (parents, rows) = pairs.into_iter().unzip();
-            Box::new(ParentOrder { parents, rows })
-        })
     }
 }

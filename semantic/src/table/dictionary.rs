@@ -5,11 +5,13 @@
 //! offsets    code -> where its rows start in `postings`
 //! postings   the rows, by code and then in order
 //! slots      XXH3 of the value -> code + 1, or 0; linear probing
+//! filter     a Bloom filter of the same hashes, in memory only
 //! ```
 //!
 //! No text is copied: a code's value is that of its first row.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -23,6 +25,45 @@ pub struct Dictionary {
     pub offsets: Ints,
     pub postings: Ints,
     pub slots: Ints,
+    /// A value that is sought in the columns of many blocks is missing from most of them.
+    pub filter: OnceLock<Filter>,
+}
+
+/// Three bits of one word for each value; about one other value in a hundred passes.
+#[derive(Debug)]
+pub struct Filter(Box<[u64]>);
+
+impl Filter {
+    fn new(hashes: impl ExactSizeIterator<Item = u64>) -> Self {
+        let mut filter = Self(vec![0; (hashes.len() / 4).next_power_of_two()].into());
+        for hash in hashes {
+            let (word, bits) = filter.place(hash);
+            filter.0[word] |= bits;
+        }
+        filter
+    }
+
+    #[inline]
+    fn place(&self, hash: u64) -> (usize, u64) {
+        let bit = |shift: u32| 1 << (hash >> shift & 63);
+        (hash as usize & (self.0.len() - 1), bit(40) | bit(46) | bit(52))
+    }
+
+    #[inline]
+    fn passes(&self, hash: u64) -> bool {
+        let (word, bits) = self.place(hash);
+        self.0[word] & bits == bits
+    }
+}
+
+/// A value with the hash that every dictionary knows it by.
+#[derive(Clone, Copy)]
+pub struct Hashed<'v>(u64, &'v str);
+
+impl<'v> Hashed<'v> {
+    pub fn new(value: &'v str) -> Self {
+        Self(xxh3_64(value.as_bytes()), value)
+    }
 }
 
 impl Dictionary {
@@ -72,7 +113,8 @@ impl Dictionary {
         }
         let [codes, offsets, postings, slots] =
             [codes, offsets, postings, slots].map(|values| Ints::pack(&values));
-        Self { distinct, codes, offsets, postings, slots }
+        let filter = Filter::new(values.iter().map(|value| value.0)).into();
+        Self { distinct, codes, offsets, postings, slots, filter }
     }
 
     /// The part of `postings` that lists the rows with this code.
@@ -89,8 +131,26 @@ impl Dictionary {
     /// The code of `value` in `column`, whose dictionary this is.
     #[inline]
     pub fn find(&self, column: &Column, value: &str) -> Option<u32> {
+        self.probe(column, Hashed::new(value))
+    }
+
+    /// The codes of those of `values` that `column` has.
+    pub fn find_all(&self, column: &Column, values: &[Hashed<'_>]) -> Vec<u32> {
+        /// A store has no filter. One is built for a search for one value in this many.
+        const WORTH_FILTERING: usize = 16;
+        let hash = |code| xxh3_64(column.value(self.first_row(code)).as_bytes());
+        let filter = match values.len() * WORTH_FILTERING >= self.distinct as usize {
+            true => Some(self.filter.get_or_init(|| Filter::new((0..self.distinct).map(hash)))),
+            false => self.filter.get(),
+        };
+        let likely = values.iter().filter(|value| filter.is_none_or(|f| f.passes(value.0)));
+        likely.filter_map(|&value| self.probe(column, value)).collect()
+    }
+
+    #[inline]
+    fn probe(&self, column: &Column, Hashed(hash, value): Hashed<'_>) -> Option<u32> {
         let mask = Self::slot_count(self.distinct) - 1;
-        let mut slot = xxh3_64(value.as_bytes()) as usize & mask;
+        let mut slot = hash as usize & mask;
         loop {
             let code = self.slots.get_u32(slot as u32).checked_sub(1)?;
             if column.value(self.first_row(code)) == value {

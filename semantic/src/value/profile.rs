@@ -107,6 +107,13 @@ impl Profile {
         self.scale = self.scale.max(other.scale);
     }
 
+    /// Whether merging `other`, or any part of it, would change only the counts.
+    pub fn covers(&self, other: &Self) -> bool {
+        other.flags & !self.flags == 0
+            && other.whole_digits <= self.whole_digits
+            && other.scale <= self.scale
+    }
+
     /// Takes in one value, and returns it as a number.
     pub fn add(&mut self, text: &str) -> Number {
         let number = Number::parse(text);

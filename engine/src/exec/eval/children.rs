@@ -1,23 +1,45 @@
 //! Child and attribute steps: the rows that a table holds for each parent.
 
+use std::ops::Range;
+
 use hashbrown::HashMap;
-use vertq_semantic::buffer::Width;
-use vertq_semantic::table::ColumnId;
+use hashbrown::hash_map::Entry;
+use vertq_semantic::table::{ColumnId, Families};
 use vertq_semantic::{ChildEdge, Node};
 
-use super::{Lists, Runs};
+use super::{Lists, Runs, column_runs};
 use crate::exec::Executor;
-use crate::exec::matching::{NodeSet, gallop};
+use crate::exec::matching::NodeSet;
 use crate::plan::expr::{Axis, Step};
 
-/// The way from one column to its only matching child column, and how far it has been read.
-struct Cursor {
+/// Past this many tables for each parent, one semi-join beats a lookup in each.
+const MOST_TABLES: usize = 32;
+
+/// A column of children, seen from the column of their parents.
+struct Table<'a> {
     edge: ChildEdge,
-    at: u32,
-    parent: u32,
+    families: Families<'a>,
 }
 
-impl Executor<'_> {
+/// The tables that a step reads for the parents in one column.
+struct Tables<'a> {
+    tables: Vec<Table<'a>>,
+    /// Earlier parents have children in the first table alone. Where a step has one name, the
+    /// others hold only the children of an element that was open at the end of its block.
+    shared_from: u32,
+    /// The parents whose one child has their row, give or take a constant, as in an object table.
+    aligned: Range<u32>,
+    /// From such a parent to its child.
+    distance: u64,
+}
+
+/// Lists in the making. They need no offsets while each has one node.
+struct Children {
+    nodes: Vec<Node>,
+    offsets: Vec<u32>,
+}
+
+impl<'a> Executor<'a> {
     pub(super) fn children(self, from: &[Node], step: &Step) -> Lists {
         if step.unlabelled.is_some() {
             let mut children = Vec::new();
@@ -26,8 +48,7 @@ impl Executor<'_> {
                 out.extend(children.drain(..).filter(|&child| self.passes_test(child, step)));
             });
         }
-        self.aligned_children(from, step)
-            .or_else(|| self.children_by_cursor(from, step))
+        self.children_by_lookup(from, step)
             .unwrap_or_else(|| self.children_of_many_names(from, step))
     }
 
@@ -47,64 +68,72 @@ impl Executor<'_> {
         step.columns.iter().filter_map(find).collect()
     }
 
-    /// In an object table, a property's row is its object's, give or take a constant.
-    fn aligned_children(self, from: &[Node], step: &Step) -> Option<Lists> {
-        let parents = from.first()?.column();
-        let [edge] = self.matching_edges(parents, step)[..] else { return None };
-        let column = self.data.column(edge.column);
-        let shift = i64::from(edge.first_parent) - i64::from(column.aligned_from()?);
-        let covers_all = shift >= 0
-            && shift + i64::from(self.data.column(parents).rows) <= i64::from(column.rows);
-        let mixed = from.iter().fold(0, |mixed, node| mixed | (node.column() ^ parents));
-        (covers_all && mixed == 0).then(|| {
-            let distance =
-                Node::new(edge.column, shift as u32).0.wrapping_sub(Node::new(parents, 0).0);
-            Lists::single(from.iter().map(|node| Node(node.0.wrapping_add(distance))).collect())
+    fn tables(self, parents: ColumnId, edges: Vec<ChildEdge>, lookups: usize) -> Tables<'a> {
+        let table = |edge: ChildEdge| Table {
+            edge,
+            families: self.data.column(edge.column).families(lookups),
+        };
+        let tables = edges.into_iter().map(table).collect();
+        let mut found = Tables { tables, shared_from: u32::MAX, aligned: 0..0, distance: 0 };
+        let Some((first, others)) = found.tables.split_first() else { return found };
+        for other in others {
+            let shared = self.data.parents_with_children(parents, other.edge);
+            found.shared_from = found.shared_from.min(shared.start);
+        }
+        let ChildEdge { column, first_parent } = first.edge;
+        if let Some(zero) = self.data.column(column).aligned_from() {
+            let covered = self.data.parents_with_children(parents, first.edge);
+            found.aligned = covered.start..covered.end.min(found.shared_from).max(covered.start);
+            let child = Node::new(column, first_parent + covered.start - zero);
+            found.distance = child.0.wrapping_sub(Node::new(parents, covered.start).0);
+        }
+        found
+    }
+
+    /// `None` if the parents have children in too many columns.
+    fn children_by_lookup(self, from: &[Node], step: &Step) -> Option<Lists> {
+        let mut allowance = MOST_TABLES * (from.len() + MOST_TABLES);
+        let mut known: HashMap<ColumnId, Tables<'a>> = HashMap::new();
+        let mut out = Children { nodes: Vec::with_capacity(from.len()), offsets: Vec::new() };
+        for run in column_runs(from) {
+            let parents = run[0].column();
+            let tables = match known.entry(parents) {
+                Entry::Occupied(known) => known.into_mut(),
+                Entry::Vacant(new) => {
+                    let edges = self.matching_edges(parents, step);
+                    allowance = allowance.checked_sub(edges.len())?;
+                    new.insert(self.tables(parents, edges, from.len()))
+                }
+            };
+            let shared_from = tables.shared_from;
+            if shared_from == u32::MAX || all_within(run, &(0..shared_from)) {
+                tables.append_from_first(run, &mut out);
+                continue;
+            }
+            for part in run.chunk_by(|a, b| a.row().max(b.row()) < shared_from) {
+                if part[0].row() < shared_from {
+                    tables.append_from_first(part, &mut out);
+                } else {
+                    allowance = allowance.checked_sub(tables.tables.len())?;
+                    self.append_from_all(&mut tables.tables, part[0], &mut out);
+                }
+            }
+        }
+        Some(match out {
+            Children { nodes, offsets } if offsets.is_empty() => Lists::single(nodes),
+            Children { nodes, offsets } => Lists { runs: Runs::from_offsets(offsets), nodes },
         })
     }
 
-    /// `None` if some parent column has more than one matching child column.
-    fn children_by_cursor(self, from: &[Node], step: &Step) -> Option<Lists> {
-        let mut cursors: HashMap<ColumnId, Option<Cursor>> = HashMap::new();
-        let (mut nodes, mut offsets) =
-            (Vec::with_capacity(from.len()), Vec::with_capacity(from.len() + 1));
-        offsets.push(0);
-        for run in from.chunk_by(|a, b| a.column() == b.column()) {
-            let cursor = match cursors.entry(run[0].column()) {
-                hashbrown::hash_map::Entry::Occupied(known) => known.into_mut(),
-                hashbrown::hash_map::Entry::Vacant(new) => {
-                    match self.matching_edges(run[0].column(), step)[..] {
-                        [] => new.insert(None),
-                        [edge] => new.insert(Some(Cursor { edge, at: 0, parent: 0 })),
-                        _ => return None,
-                    }
-                }
-            };
-            let Some(cursor) = cursor else {
-                offsets.extend(run.iter().map(|_| nodes.len() as u32));
-                continue;
-            };
-            let column = self.data.column(cursor.edge.column);
-            let (out, rows, parents) =
-                ((&mut nodes, &mut offsets), column.rows, &column.labels.parents);
-            if !column.labels.parents_sorted {
-                let order = column.parent_order();
-                cursor.read(
-                    run,
-                    rows,
-                    |at| order.parents[at as usize],
-                    |at| order.rows[at as usize],
-                    out,
-                );
-            } else if let (Width::U32(values), 0, 64..) = (&parents.width, parents.base, run.len())
-            {
-                let values = values.all();
-                cursor.read(run, rows, |at| values[at as usize], |at| at, out);
-            } else {
-                cursor.read(run, rows, |at| parents.get_u32(at), |at| at, out);
-            }
+    fn append_from_all(self, tables: &mut [Table<'_>], parent: Node, out: &mut Children) {
+        out.need_offsets(1);
+        let start = out.nodes.len();
+        tables.iter_mut().for_each(|table| table.append(parent, &mut out.nodes));
+        let label = |child: &Node| self.data.column(child.column()).start(child.row());
+        if !out.nodes[start..].is_sorted_by_key(label) {
+            out.nodes[start..].sort_by_cached_key(label);
         }
-        Some(Lists { runs: Runs::from_offsets(offsets), nodes })
+        out.offsets.push(out.nodes.len() as u32);
     }
 
     fn children_of_many_names(self, from: &[Node], step: &Step) -> Lists {
@@ -123,28 +152,62 @@ impl Executor<'_> {
     }
 }
 
-impl Cursor {
-    /// Appends the children of `parents`. The table's `rows` entries are sorted by `parent_at`.
-    #[inline(always)]
-    fn read(
-        &mut self,
-        parents: &[Node],
-        rows: u32,
-        parent_at: impl Fn(u32) -> u32,
-        row_at: impl Fn(u32) -> u32,
-        (nodes, offsets): (&mut Vec<Node>, &mut Vec<u32>),
-    ) {
-        let (mut at, mut last) = (self.at, self.parent);
-        for parent in parents {
-            let number = self.edge.first_parent + parent.row();
-            at = gallop(if number <= last { 0 } else { at }, rows, |at| parent_at(at) < number);
-            while at < rows && parent_at(at) == number {
-                nodes.push(Node::new(self.edge.column, row_at(at)));
-                at += 1;
-            }
-            offsets.push(nodes.len() as u32);
-            last = number;
+/// With no early exit, so that it is vectorised.
+fn all_within(nodes: &[Node], rows: &Range<u32>) -> bool {
+    let (start, len) = (rows.start, rows.end - rows.start);
+    len > 0 && nodes.iter().fold(true, |all, node| all & (node.row().wrapping_sub(start) < len))
+}
+
+impl Children {
+    fn need_offsets(&mut self, more: usize) {
+        if self.offsets.is_empty() {
+            self.offsets.reserve(self.nodes.capacity().max(self.nodes.len() + more) + 1);
+            self.offsets.extend(0..=self.nodes.len() as u32);
         }
-        (self.at, self.parent) = (at, last);
+    }
+}
+
+impl Table<'_> {
+    #[inline(always)]
+    fn append(&mut self, parent: Node, nodes: &mut Vec<Node>) {
+        let number = self.edge.first_parent + parent.row();
+        for place in self.families.of(number..number + 1) {
+            nodes.push(Node::new(self.edge.column, self.families.row_at(place)));
+        }
+    }
+}
+
+impl Tables<'_> {
+    fn append_from_first(&mut self, parents: &[Node], out: &mut Children) {
+        let start = out.nodes.len();
+        if all_within(parents, &self.aligned) {
+            out.nodes.extend(parents.iter().map(|node| Node(node.0.wrapping_add(self.distance))));
+            if !out.offsets.is_empty() {
+                out.offsets.extend(start as u32 + 1..out.nodes.len() as u32 + 1);
+            }
+            return;
+        }
+        out.need_offsets(parents.len());
+        let Some(Table { edge, families }) = self.tables.first_mut() else {
+            return out.offsets.extend(parents.iter().map(|_| start as u32));
+        };
+        // A first child is written whether there is one or not, which spares a guess at a branch.
+        let (mut end, last_place) = (start, families.last_place());
+        out.nodes.resize(start + parents.len(), Node::NULL);
+        out.offsets.extend(parents.iter().map(|parent| {
+            let number = edge.first_parent + parent.row();
+            let places = families.of(number..number + 1);
+            let child = |place| Node::new(edge.column, families.row_at(place));
+            if places.len() > 1 {
+                out.nodes.resize(out.nodes.len() + places.len() - 1, Node::NULL);
+                let slots = out.nodes[end..].iter_mut();
+                slots.zip(places.clone()).for_each(|(slot, place)| *slot = child(place));
+            } else {
+                out.nodes[end] = child(places.start.min(last_place));
+            }
+            end += places.len();
+            end as u32
+        }));
+        out.nodes.truncate(end);
     }
 }

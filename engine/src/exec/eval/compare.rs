@@ -5,7 +5,7 @@ use vertq_semantic::Node;
 use vertq_semantic::value::Number;
 
 use super::vector::{Numbers, both_valid, numbers_compare};
-use super::{Frame, Lists, Runs};
+use super::{Arena, Frame, Lists, Runs, column_runs};
 use crate::Result;
 use crate::exec::Executor;
 use crate::exec::matching::Probe;
@@ -178,7 +178,7 @@ impl<'a> Executor<'a> {
 
     fn nodes_pass(self, nodes: &[Node], test: ValueTest<'_>) -> Vec<bool> {
         let (mut probes, mut holds) = (HashMap::new(), Vec::with_capacity(nodes.len()));
-        for run in nodes.chunk_by(|a, b| a.column() == b.column()) {
+        for run in column_runs(nodes) {
             let id = run[0].column();
             let has_tables = run[0].is_labelled() && !self.strict;
             let probe = probes.entry(id).or_insert_with(|| {
@@ -212,6 +212,22 @@ impl<'a> Executor<'a> {
 
     /// Visits each value of `expr`, in order of rows, as bytes that are equal where `=` holds.
     pub(in crate::exec) fn for_each_key(
+        self,
+        expr: &Expr,
+        numeric: bool,
+        frame: &Frame<'_>,
+        mut visit: impl FnMut(usize, &[u8]),
+    ) -> Result<()> {
+        let morsel = 2 * self.morsel_for(frame.len);
+        (0..frame.len).step_by(morsel).try_for_each(|start| {
+            self.check_cancelled();
+            let rows = frame.slice(start..frame.len.min(start + morsel));
+            let executor = Executor { arena: &Arena::default(), ..self };
+            executor.keys_of_morsel(expr, numeric, &rows, |row, key| visit(start + row, key))
+        })
+    }
+
+    fn keys_of_morsel(
         self,
         expr: &Expr,
         numeric: bool,

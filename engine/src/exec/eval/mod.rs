@@ -18,6 +18,8 @@ mod stretches;
 mod texts;
 mod vector;
 
+use vertq_semantic::Node;
+
 pub use arena::Arena;
 pub use cells::{Cells, Data, NO_ROW};
 pub use frame::Frame;
@@ -36,6 +38,25 @@ pub fn set_indices(flags: &[bool]) -> Vec<u32> {
     }
     indices.truncate(count);
     indices
+}
+
+/// Splits nodes wherever their column changes.
+pub fn column_runs(mut nodes: &[Node]) -> impl Iterator<Item = &[Node]> {
+    const STRIDE: usize = 32;
+    std::iter::from_fn(move || {
+        let column = nodes.first()?.column();
+        let alike = |nodes: &[Node]| nodes.iter().take_while(|n| n.column() == column).count();
+        let mut length = alike(&nodes[..nodes.len().min(STRIDE)]);
+        if length == STRIDE {
+            // A long run is measured a stride at a time, which is vectorised.
+            let is_alike = |stride: &&[Node; STRIDE]| {
+                stride.iter().fold(0, |other, node| other | (node.column() ^ column)) == 0
+            };
+            length = STRIDE * nodes.as_chunks().0.iter().take_while(is_alike).count();
+            length += alike(&nodes[length..]);
+        }
+        nodes.split_off(..length)
+    })
 }
 
 pub fn taken<T: Copy>(values: &[T], indices: &[u32]) -> Vec<T> {

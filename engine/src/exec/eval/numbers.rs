@@ -4,8 +4,8 @@ use vertq_semantic::Node;
 use vertq_semantic::table::{Typed, TypedKind};
 use vertq_semantic::value::{Number, power_of_ten};
 
-use super::Frame;
 use super::vector::{Numbers, factor};
+use super::{Frame, column_runs};
 use crate::Result;
 use crate::exec::Executor;
 use crate::plan::expr::{Expr, Function, Kind, Op, Operator};
@@ -80,17 +80,9 @@ impl Executor<'_> {
 
     /// Gathers from the typed columns, if the nodes all have one and a common scale holds them.
     fn typed_numbers(self, nodes: &[Node]) -> Option<Numbers> {
-        let first = nodes.first().map_or(0, |node| node.column());
-        let is_one_column =
-            nodes.iter().fold(0, |mixed, node| mixed | (node.column() ^ first)) == 0;
         let mut runs = Vec::new();
-        let mut rest = nodes;
-        while let Some(&head) = rest.first() {
-            let length = if is_one_column {
-                rest.len()
-            } else {
-                rest.iter().take_while(|n| n.column() == head.column()).count()
-            };
+        for run in column_runs(nodes) {
+            let head = run[0];
             let typed = match head {
                 Node::NULL => None,
                 _ if !head.is_labelled() => return None,
@@ -105,7 +97,7 @@ impl Executor<'_> {
                     _ => return None,
                 },
             };
-            runs.push((rest.split_off(..length)?, typed));
+            runs.push((run, typed));
         }
         let scale = runs.iter().filter_map(|run| run.1).map(|typed| typed.1).max().unwrap_or(0);
         let has_gaps = runs.iter().any(|run| run.1.is_none_or(|typed| typed.0.has_gaps));
@@ -126,6 +118,8 @@ impl Executor<'_> {
                     &mut units,
                     |value| if value <= max { value * by } else { 0 },
                 );
+            } else if by == 1 {
+                typed.values.gather(rows, &mut units, |value| value);
             } else {
                 typed.values.gather(rows, &mut units, |value| value * by);
             }

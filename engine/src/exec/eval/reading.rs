@@ -101,8 +101,9 @@ impl<'a> Executor<'a> {
 
     /// Which nodes are neither missing nor `xsi:nil`; `None` if all.
     pub(in crate::exec) fn present_nodes(self, nodes: &[Node]) -> Option<Vec<bool>> {
-        let mut present = nodes
-            .contains(&Node::NULL)
+        // Only a missing node has this column, and comparing halves is vectorised everywhere.
+        let is_missing = |node: &Node| node.column() == Node::NULL.column();
+        let mut present = (nodes.iter().fold(false, |any, node| any | is_missing(node)))
             .then(|| nodes.iter().map(|&node| node != Node::NULL).collect::<Vec<_>>());
         let columns = self
             .data

@@ -5,8 +5,8 @@ use std::fmt::Write;
 use vertq_semantic::value::{Number, trim};
 use vertq_semantic::{Node, NodeKind};
 
-use super::Frame;
 use super::numbers::rounded;
+use super::{Frame, column_runs};
 use crate::Result;
 use crate::exec::Executor;
 use crate::markup;
@@ -26,7 +26,15 @@ impl<'a> Executor<'a> {
     pub(in crate::exec) fn values_of(self, nodes: &[Node]) -> Vec<&'a str> {
         // Finding all the slices first lets the processor wait for several texts at once.
         let raw = |&node: &Node| if node == Node::NULL { "" } else { self.data.string_value(node) };
-        let mut values: Vec<_> = nodes.iter().map(raw).collect();
+        let mut values = Vec::with_capacity(nodes.len());
+        for run in column_runs(nodes) {
+            if run.len() > 16 && run[0].is_labelled() {
+                let rows = run.iter().map(|node| node.row());
+                self.data.column(run[0].column()).gather_raw(rows, &mut values);
+            } else {
+                values.extend(run.iter().map(raw));
+            }
+        }
         if !self.strict {
             for index in 0..values.len() {
                 prefetch(values.get(index + 12).copied().unwrap_or(""));

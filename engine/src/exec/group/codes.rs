@@ -9,7 +9,7 @@ use vertq_semantic::value::ValueType;
 
 use crate::Result;
 use crate::exec::Executor;
-use crate::exec::eval::{Cells, Data, Frame, NO_ROW, Runs};
+use crate::exec::eval::{Cells, Data, Frame, NO_ROW, Runs, column_runs};
 use crate::plan::expr::{Expr, Reading};
 use crate::plan::tree::Key;
 
@@ -136,8 +136,7 @@ impl<'a> Executor<'a> {
         };
         let first = *nodes.first()?;
         let mut codes = Vec::with_capacity(nodes.len());
-        let is_one_column =
-            nodes.iter().fold(0, |mixed, node| mixed | (node.column() ^ first.column())) == 0;
+        let is_one_column = column_runs(nodes).next()?.len() == nodes.len();
         let (column, dictionary) = usable(first)?;
         if is_one_column && dictionary.distinct as usize <= nodes.len() {
             dictionary
@@ -153,21 +152,23 @@ impl<'a> Executor<'a> {
         let mut translations: HashMap<ColumnId, Vec<u32>> = HashMap::new();
         let (mut table, mut texts) =
             (HashMap::with_capacity(nodes.len().min(dictionary.distinct as usize)), Vec::new());
-        for run in nodes.chunk_by(|a, b| a.column() == b.column()) {
+        for run in column_runs(nodes) {
             let (column, dictionary) = usable(run[0])?;
             let translation = translations
                 .entry(run[0].column())
                 .or_insert_with(|| vec![NO_ROW; dictionary.distinct as usize]);
-            codes.extend(run.iter().map(|node| {
-                let code = &mut translation[dictionary.codes.get(node.row()) as usize];
-                if *code == NO_ROW {
-                    *code = *table.entry(column.value(node.row())).or_insert_with_key(|&text| {
+            let start = codes.len();
+            dictionary.codes.gather(run.iter().map(|node| node.row()), &mut codes, |c| c as u32);
+            for (code, node) in codes[start..].iter_mut().zip(run) {
+                let shared = &mut translation[*code as usize];
+                if *shared == NO_ROW {
+                    *shared = *table.entry(column.value(node.row())).or_insert_with_key(|&text| {
                         texts.push(text);
                         texts.len() as u32 - 1
                     });
                 }
-                *code
-            }));
+                *code = *shared;
+            }
         }
         Some((codes, texts))
     }

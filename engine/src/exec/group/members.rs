@@ -1,6 +1,7 @@
 //! Which rows are in which group.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use hashbrown::HashMap;
 
@@ -26,6 +27,17 @@ impl Members {
 
     pub fn each_alone(rows: usize) -> Self {
         Self { rows: None, groups: (0..rows as u32).collect(), count: rows }
+    }
+
+    /// The pairs of these rows, which are counted from the first of them.
+    pub fn of_rows(&self, range: Range<usize>) -> Self {
+        let Some(rows) = &self.rows else {
+            return Self { rows: None, groups: self.groups[range].to_vec(), count: self.count };
+        };
+        let pair = |bound: usize| rows.partition_point(|&row| (row as usize) < bound);
+        let pairs = pair(range.start)..pair(range.end);
+        let rows = rows[pairs.clone()].iter().map(|row| row - range.start as u32).collect();
+        Self { rows: Some(rows), groups: self.groups[pairs].to_vec(), count: self.count }
     }
 
     /// Calls `visit` with the group and the row of each pair.

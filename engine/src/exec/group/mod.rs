@@ -7,6 +7,7 @@ mod codes;
 mod members;
 mod prune;
 mod reduce;
+mod sums;
 mod window;
 
 use std::borrow::Cow;

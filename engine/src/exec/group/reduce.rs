@@ -2,16 +2,17 @@
 //! sum of doubles has the same digits in every run.
 
 use hashbrown::HashSet;
-use vertq_semantic::value::{MAX_DIGITS, Number, ValueType, power_of_ten};
+use vertq_semantic::value::{Number, ValueType};
 
 use super::codes::Coded;
 use super::members::Members;
+use super::sums::{Sums, floats};
+use crate::Result;
 use crate::exec::Executor;
 use crate::exec::eval::{Cells, Data, Frame, Lists, NO_ROW, Runs};
 use crate::exec::keys::{Buckets, Interner};
 use crate::plan::expr::{Aggregate, Distinct, Expr, Reducer};
 use crate::plan::summary::property_steps;
-use crate::{Error, Result};
 
 impl<'a> Executor<'a> {
     pub(in crate::exec) fn reduce_each_row(
@@ -42,22 +43,37 @@ impl<'a> Executor<'a> {
         let value_type = aggregate.output.value_type;
         let counted = |counts| Ok(Cells { value_type, data: Data::Narrow(counts), valid: None });
         let Some(argument) = &aggregate.argument else { return counted(sizes(members)) };
-        if aggregate.function == Reducer::Count
-            && aggregate.distinct == Distinct::No
-            && argument.is_nodes()
-        {
-            let (each, mut counts) = (self.counts(argument, rows)?, vec![0; members.count]);
-            members.for_each(|group, row| counts[group] += i64::from(each[row]));
-            return counted(counts);
+        let mut counts = vec![0; members.count];
+        match aggregate.function {
+            Reducer::Count if aggregate.distinct == Distinct::No && argument.is_nodes() => {
+                self.in_morsels(aggregate, rows, members, |rows, members| {
+                    let each = self.counts(argument, rows)?;
+                    members.for_each(|group, row| counts[group] += i64::from(each[row]));
+                    Ok(())
+                })?;
+                return counted(counts);
+            }
+            Reducer::Sum | Reducer::Average => {
+                let (mut sums, is_sum) =
+                    (Sums::new(members.count), aggregate.function == Reducer::Sum);
+                self.in_morsels(aggregate, rows, members, |rows, members| {
+                    let (cells, values) =
+                        self.values_in_groups(aggregate, argument, rows, members)?;
+                    if !is_sum {
+                        values.groups.iter().for_each(|&group| counts[group as usize] += 1);
+                    }
+                    sums.add(&cells, &values, argument)
+                })?;
+                if is_sum {
+                    return sums.typed(value_type, argument);
+                }
+                return Ok(floats(sums.doubles().zip(counts).map(|(sum, n)| sum / n as f64)));
+            }
+            _ => {}
         }
         let (cells, values) = self.values_in_groups(aggregate, argument, rows, members)?;
         match aggregate.function {
             Reducer::Count => counted(sizes(&values)),
-            Reducer::Sum => typed_sums(sums(&cells, &values, argument)?, value_type, argument),
-            Reducer::Average => {
-                let totals = sums(&cells, &values, argument)?.into_iter().zip(sizes(&values));
-                Ok(floats(totals.map(|(sum, count)| sum.to_f64() / count as f64)))
-            }
             Reducer::Median => {
                 let sorted = sorted(&cells, &values);
                 let middle = |values: &[u32], index: usize| {
@@ -84,6 +100,26 @@ impl<'a> Executor<'a> {
             }
             function => Ok(cells.take(&best(&cells, &values, function == Reducer::Max))),
         }
+    }
+
+    /// Passes the rows to `add` a few at a time, so that their values stay in the cache; but all at
+    /// once if they are to be distinct.
+    fn in_morsels(
+        self,
+        aggregate: &Aggregate,
+        rows: &Frame<'_>,
+        members: &Members,
+        mut add: impl FnMut(&Frame<'_>, &Members) -> Result<()>,
+    ) -> Result<()> {
+        let morsel = 2 * self.morsel_for(rows.len);
+        if aggregate.distinct != Distinct::No || rows.len <= morsel {
+            return add(rows, members);
+        }
+        (0..rows.len).step_by(morsel).try_for_each(|start| {
+            self.check_cancelled();
+            let range = start..rows.len.min(start + morsel);
+            add(&rows.slice(range.clone()), &members.of_rows(range))
+        })
     }
 
     /// `maxN` or `minN`.
@@ -198,66 +234,6 @@ fn sizes(members: &Members) -> Vec<i64> {
     let mut sizes = vec![0; members.count];
     members.groups.iter().for_each(|&group| sizes[group as usize] += 1);
     sizes
-}
-
-fn floats<'a>(values: impl Iterator<Item = f64>) -> Cells<'a> {
-    Cells::collect(
-        ValueType::Float,
-        values.map(|value| value.is_finite().then_some(value)),
-        Data::Float,
-    )
-}
-
-fn overflow(argument: &Expr) -> Error {
-    Error::query(
-        &argument.span,
-        "the sum of these has more digits than its column holds; multiply by 1e0 to sum doubles",
-    )
-}
-
-fn sums(cells: &Cells<'_>, values: &Members, argument: &Expr) -> Result<Vec<Number>> {
-    let mut sums = vec![0i128; values.count];
-    match &cells.data {
-        Data::Narrow(units) => {
-            values.for_each(|group, value| sums[group] += i128::from(units[value]))
-        }
-        Data::Wide(units) => {
-            let mut wrapped = false;
-            values.for_each(|group, value| {
-                let (sum, wraps) = sums[group].overflowing_add(units[value]);
-                (sums[group], wrapped) = (sum, wrapped | wraps);
-            });
-            if wrapped {
-                return Err(overflow(argument));
-            }
-        }
-        _ => {
-            let mut sums = vec![0.0; values.count];
-            values.for_each(|group, value| sums[group] += cells.number(value).to_f64());
-            return Ok(sums.into_iter().map(Number::Float).collect());
-        }
-    }
-    Ok(sums.into_iter().map(|units| Number::Exact { units, scale: cells.scale() }).collect())
-}
-
-fn typed_sums<'a>(sums: Vec<Number>, value_type: ValueType, argument: &Expr) -> Result<Cells<'a>> {
-    if value_type == ValueType::Float {
-        return Ok(floats(sums.into_iter().map(Number::to_f64)));
-    }
-    let units =
-        sums.into_iter().map(|sum| if let Number::Exact { units, .. } = sum { units } else { 0 });
-    let limit = power_of_ten(MAX_DIGITS).unwrap_or(i128::MAX).unsigned_abs();
-    let data = match units.clone().map(i64::try_from).collect() {
-        Ok(narrow) => Data::Narrow(narrow),
-        Err(_)
-            if value_type != ValueType::Integer
-                && units.clone().all(|sum| sum.unsigned_abs() < limit) =>
-        {
-            Data::Wide(units.collect())
-        }
-        Err(_) => return Err(overflow(argument)),
-    };
-    Ok(Cells { value_type, data, valid: None })
 }
 
 /// The index of each group's greatest or least value.

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use vertq_semantic::Node;
 use vertq_semantic::buffer::Ints;
-use vertq_semantic::table::{Column, ColumnId, Dictionary, Typed, TypedKind};
+use vertq_semantic::table::{Column, ColumnId, Dictionary, Hashed, Typed, TypedKind};
 use vertq_semantic::value::{Number, power_of_ten, temporal};
 
 use super::NodeSet;
@@ -140,6 +140,10 @@ impl<'a> Probe<'a> {
     }
 }
 
+fn hashed(values: &Interner) -> Vec<Hashed<'_>> {
+    values.texts().map(Hashed::new).collect()
+}
+
 fn postings(dictionary: &Dictionary, code: u32, out: &mut Vec<u32>) {
     dictionary.postings.gather(dictionary.postings_of(code), out, |row| row as u32);
 }
@@ -232,6 +236,7 @@ impl Executor<'_> {
     ) -> Result<NodeSet> {
         let values = self.shared_values(other, false)?;
         let is_per_document = other.uses.root && self.data.documents().len() > 1;
+        let hashed = std::cell::LazyCell::new(|| hashed(&values));
         Ok(candidates.narrowed(|id, rows| {
             let has_value = |row| {
                 let node = Node::new(id, row);
@@ -241,16 +246,15 @@ impl Executor<'_> {
             if !by_tables || values.len() > rows.len() || !self.data.column(id).suits_dictionary() {
                 return rows.filter(has_value);
             }
-            let found = self.rows_with_values(id, &values).intersection(rows);
+            let found = self.rows_with_values(id, &hashed).intersection(rows);
             if is_per_document { found.filter(has_value) } else { found }
         }))
     }
 
-    fn rows_with_values(self, id: ColumnId, values: &Interner) -> Rows {
+    fn rows_with_values(self, id: ColumnId, values: &[Hashed<'_>]) -> Rows {
         let (column, mut found) = (self.data.column(id), Vec::new());
         let dictionary = column.dictionary();
-        let codes = values.texts().filter_map(|value| dictionary.find(column, value));
-        for code in Rows::unsorted(codes.collect()).iter() {
+        for code in Rows::unsorted(dictionary.find_all(column, values)).iter() {
             postings(dictionary, code, &mut found);
         }
         Rows::unsorted(found)
@@ -263,7 +267,8 @@ impl Executor<'_> {
         steps: &[Step],
         values: &Interner,
     ) -> NodeSet {
-        let found = columns.iter().map(|&id| (id, self.rows_with_values(id, values)));
+        let values = hashed(values);
+        let found = columns.iter().map(|&id| (id, self.rows_with_values(id, &values)));
         steps.iter().fold(NodeSet::from_parts(found.collect()), |nodes, _| self.parents_of(&nodes))
     }
 

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use vertq_semantic::table::gallop;
+
 #[derive(Clone, Debug)]
 pub enum Rows {
     Range(Range<u32>),
@@ -24,22 +26,6 @@ macro_rules! with_rows {
     };
 }
 pub(super) use with_rows;
-
-/// The first index from `from` to `len` that is not `is_before`, in time logarithmic in the distance.
-#[inline(always)]
-pub fn gallop(from: u32, len: u32, is_before: impl Fn(u32) -> bool) -> u32 {
-    let (mut low, mut high, mut stride) = (from, from, 1u32);
-    while high < len && is_before(high) {
-        low = high + 1;
-        high = high.saturating_add(stride).min(len);
-        stride = stride.saturating_mul(2);
-    }
-    while low < high {
-        let middle = low + (high - low) / 2;
-        if is_before(middle) { low = middle + 1 } else { high = middle }
-    }
-    low
-}
 
 impl Rows {
     pub const NONE: Self = Self::Range(0..0);
@@ -64,6 +50,10 @@ impl Rows {
             }
             rows.sort_unstable();
         }
+        Self::sorted_with_repeats(rows)
+    }
+
+    pub fn sorted_with_repeats(mut rows: Vec<u32>) -> Self {
         let (mut count, mut last) = (0, u32::MAX);
         for index in 0..rows.len() {
             let row = rows[index];

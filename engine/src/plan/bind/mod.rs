@@ -39,7 +39,7 @@ pub trait Survey {
     fn columns(&self, path: &Expr) -> Result<Vec<ColumnId>>;
     /// Whether any of the nodes has text of its own that is not blank.
     fn has_text(&self, path: &Expr) -> Result<bool>;
-    /// With `until_text`, the survey may stop once the type is known to be text.
+    /// With `until_text`, the survey may stop once the type is known, and its counts mean nothing.
     fn profile(&self, path: &Expr, until_text: bool) -> Result<Profile>;
     /// How many values are neither numbers nor empty, and the first.
     fn non_numbers(&self, path: &Expr) -> Result<Option<(usize, String)>>;

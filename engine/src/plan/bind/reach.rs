@@ -4,6 +4,7 @@
 use super::{Binder, Place, Scope};
 use crate::Result;
 use crate::plan::expr::{Axis, Comparison, Expr, Function, Op, Step};
+use crate::plan::summary::has_no_siblings;
 
 /// How a path is stripped of its predicates.
 struct Stripping<'s> {
@@ -133,8 +134,7 @@ impl Binder<'_> {
             (Axis::Parent | Axis::Itself, _) => true,
             _ if step.unlabelled.is_some() => false,
             (_, []) => true,
-            (axis, [only]) => axis.is_direct() && !self.data.column(*only).labels.repeats,
-            _ => false,
+            (axis, columns) => axis.is_direct() && has_no_siblings(self.data, columns),
         }
     }
 }

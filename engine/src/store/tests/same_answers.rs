@@ -1,6 +1,7 @@
 //! However documents are cut into blocks and segments, they give what one load in memory gives.
 
-use vertq_reference::{Family, random_documents, random_query};
+use vertq_bench_data::Kind;
+use vertq_reference::{Family, difference, random_documents, random_query};
 use vertq_semantic::build::BlockLimits;
 
 use super::*;
@@ -41,6 +42,69 @@ fn random_queries() {
         }
         for (name, xml) in documents {
             assert_eq!(canonical(&place.export(name).unwrap()), canonical(xml), "seed {seed}");
+        }
+    }
+}
+
+/// Random documents are too short for morsels and for sparse joins, and the reference evaluator is
+/// too slow for long ones. So each query has a twin that takes another way through the executor.
+#[test]
+fn long_lists_agree_with_twin_queries() {
+    let lines = [
+        (
+            "//T aggregate { a: sum(L_TAX * 3), b: avg(L_TAX), c: count(L_TAX), d: sum(L_TAX * 1e0) }",
+            "/table { a: sum(T/L_TAX) * 3, b: avg(T/L_TAX), c: count(T), d: sum(T/L_TAX) }",
+        ),
+        (
+            "//T group by k: L_RETURNFLAG | L_LINESTATUS order by k desc limit 1 return { n: sum(L_TAX) }",
+            "/table { k: 'R', n: sum(T[L_RETURNFLAG = 'R']/L_TAX) }",
+        ),
+        (
+            "distinct //T join //T[L_ORDERKEY < 3] as $t on $t/L_PARTKEY + 0 = L_PARTKEY
+                { L_ORDERKEY, L_LINENUMBER }",
+            "//T[L_PARTKEY = //T[L_ORDERKEY < 3]/L_PARTKEY] { L_ORDERKEY, L_LINENUMBER }",
+        ),
+        ("//T[L_QUANTITY = 7] { all: ./* }", "//T[L_QUANTITY = 7] { all: .//* }"),
+    ];
+    let parts = [
+        ("//*[weight > 997]//name", "//name[ancestor::*[weight > 997]]"),
+        ("//kit//cost", "//cost[ancestor::kit]"),
+        (
+            "//part[weight < 60][.//kit[weight < 90]]/@id",
+            "//kit[weight < 90]/ancestor::part[weight < 60]/@id",
+        ),
+        ("//kit[.//assembly/cost]/@id", "//assembly[cost]/ancestor::kit/@id"),
+        (
+            "//part aggregate { n: count(./part), c: sum(cost) }",
+            "/* { n: count(//part/part), c: sum(//part/cost) }",
+        ),
+    ];
+    let joins = [(
+        "//closed_auction join //item as $i on $i/@id = itemref/@item where $i/quantity > 1 { price }",
+        "//closed_auction[id(itemref/@item)/quantity > 1] { price }",
+    )];
+    let cases = [
+        (Kind::Lineitem, 0.025, &lines[..]),
+        (Kind::Recursive, 0.005, &parts),
+        (Kind::Xmark, 0.01, &joins),
+    ];
+    for (kind, scale, twins) in cases {
+        let mut xml = Vec::new();
+        vertq_bench_data::generate(kind, scale, 1, &mut xml).unwrap();
+        let documents = [("all", str::from_utf8(&xml).unwrap())];
+        let memory = Database::open_with(sources(&documents), &LoadOptions::new()).unwrap();
+        let (place, mut options) = (Place::new(), LoadOptions::new());
+        options.block_limits.nodes = 3001;
+        place.store.load(sources(&documents), &options).unwrap();
+        let stored = Database::open(&place.path).unwrap();
+        let json = |database, query| answer(database, query).unwrap().replace('\'', "\"");
+        for (query, twin) in twins {
+            let wanted: Vec<_> =
+                json(&memory, twin).lines().map(|row| row.parse().unwrap()).collect();
+            assert!(!wanted.is_empty(), "{twin}");
+            let found = json(&memory, query);
+            assert_eq!(difference(&found, &wanted), None, "{query}");
+            assert_eq!(json(&stored, query), found, "{query}");
         }
     }
 }

@@ -1,0 +1,138 @@
+//! From a parent to its children: a column's rows, taken in the order of their parents.
+
+use std::ops::Range;
+
+use super::Column;
+
+/// The first index from `from` to `len` that is not `is_before`, in time logarithmic in the distance.
+#[inline(always)]
+pub fn gallop(from: u32, len: u32, is_before: impl Fn(u32) -> bool) -> u32 {
+    let (mut low, mut high, mut stride) = (from, from, 1u32);
+    while high < len && is_before(high) {
+        low = high + 1;
+        high = high.saturating_add(stride).min(len);
+        stride = stride.saturating_mul(2);
+    }
+    while low < high {
+        let middle = low + (high - low) / 2;
+        if is_before(middle) { low = middle + 1 } else { high = middle }
+    }
+    low
+}
+
+/// The rows sorted by parent, where document order does not do that.
+#[derive(Debug)]
+pub struct ParentOrder {
+    pub parents: Vec<u32>,
+    pub rows: Vec<u32>,
+}
+
+/// Finds each parent's children as a range of places in the order of parents.
+pub struct Families<'a> {
+    column: &'a Column,
+    order: Option<&'a ParentOrder>,
+    way: Way<'a>,
+}
+
+enum Way<'a> {
+    /// Each parent from this one on has one child.
+    Aligned(u32),
+    /// The first parent, and the place at which the children of each start.
+    Offsets(u32, &'a [u32]),
+    /// The parent that was last sought, and its place.
+    Search(u32, u32),
+}
+
+impl Column {
+    pub fn parent_order(&self) -> &ParentOrder {
+        self.derived.parent_order.get_or_init(|| {
+            let mut pairs: Vec<_> =
+                (0..self.rows).map(|row| (self.labels.parents.get_u32(row), row)).collect();
+            pairs.sort_unstable();
+            let (parents, rows) = pairs.into_iter().unzip();
+            Box::new(ParentOrder { parents, rows })
+        })
+    }
+
+    /// For about so many lookups. A few only search, so that a point query reads little of a store.
+    pub fn families(&self, lookups: usize) -> Families<'_> {
+        /// An index of offsets is built for one lookup in this many rows, and may be this sparse.
+        const WORTH_INDEXING: usize = 64;
+        const SPARSEST: u32 = 16;
+        let order = (!self.labels.parents_sorted).then(|| self.parent_order());
+        let mut families = Families { column: self, order, way: Way::Search(0, 0) };
+        let offsets = &self.derived.child_offsets;
+        if let Some(first) = self.aligned_from() {
+            families.way = Way::Aligned(first);
+        } else if offsets.get().is_some() || lookups * WORTH_INDEXING >= self.rows as usize {
+            let (first, last) = (families.parent_at(0), families.parent_at(self.rows - 1));
+            if (last - first) / SPARSEST <= self.rows {
+                let offsets = offsets.get_or_init(|| self.child_offsets(first, last));
+                families.way = Way::Offsets(first, offsets);
+            }
+        }
+        families
+    }
+
+    fn child_offsets(&self, first: u32, last: u32) -> Box<[u32]> {
+        let mut offsets = vec![0; (last - first) as usize + 2];
+        for row in 0..self.rows {
+            offsets[(self.labels.parents.get_u32(row) - first) as usize + 1] += 1;
+        }
+        for index in 1..offsets.len() {
+            offsets[index] += offsets[index - 1];
+        }
+        offsets.into()
+    }
+}
+
+impl Families<'_> {
+    /// The places of the children of these parents.
+    #[inline(always)]
+    pub fn of(&mut self, parents: Range<u32>) -> Range<u32> {
+        self.seek(parents.start)..self.seek(parents.end)
+    }
+
+    #[inline(always)]
+    pub fn row_at(&self, place: u32) -> u32 {
+        self.order.map_or(place, |order| order.rows[place as usize])
+    }
+
+    pub fn last_place(&self) -> u32 {
+        self.column.rows - 1
+    }
+
+    /// From the first to the last of these parents that has children.
+    pub fn with_children(&mut self, parents: Range<u32>) -> Range<u32> {
+        match self.of(parents.clone()) {
+            none if none.is_empty() => parents.end..parents.end,
+            places => self.parent_at(places.start)..self.parent_at(places.end - 1) + 1,
+        }
+    }
+
+    #[inline(always)]
+    fn parent_at(&self, place: u32) -> u32 {
+        match self.order {
+            Some(order) => order.parents[place as usize],
+            None => self.column.labels.parents.get_u32(place),
+        }
+    }
+
+    /// How many rows have a parent before this one.
+    #[inline(always)]
+    fn seek(&mut self, parent: u32) -> u32 {
+        match self.way {
+            Way::Aligned(first) => parent.saturating_sub(first).min(self.column.rows),
+            Way::Offsets(first, offsets) => {
+                offsets[(parent.saturating_sub(first) as usize).min(offsets.len() - 1)]
+            }
+            Way::Search(last, place) => self.search(parent, if parent < last { 0 } else { place }),
+        }
+    }
+
+    fn search(&mut self, parent: u32, from: u32) -> u32 {
+        let place = gallop(from, self.column.rows, |place| self.parent_at(place) < parent);
+        self.way = Way::Search(parent, place);
+        place
+    }
+}
