@@ -15,6 +15,7 @@ mod matching;
 mod memory;
 mod order;
 pub mod parallel;
+mod required;
 mod rows;
 mod run;
 mod survey;
@@ -68,6 +69,12 @@ struct Scratch {
     shared: Mutex<HashMap<(usize, TypeId), Arc<dyn Any + Send + Sync>>>,
     notes: Mutex<Vec<String>>,
     trace: Option<trace::Trace>,
+}
+
+impl Scratch {
+    fn notes(&self) -> Vec<String> {
+        locked(&self.notes).clone()
+    }
 }
 
 #[derive(Clone, Copy)]

@@ -18,7 +18,8 @@ impl Executor<'_> {
         let mut partners: Vec<_> = plan.joins.iter().map(|_| None).collect();
         let mut filters: Vec<_> = plan.filter.iter().flat_map(Expr::conjuncts).collect();
         let within = self.feed_pattern(pattern, &plan.joins, &mut filters, &mut partners)?;
-        let sets = self.select_steps(pattern, within.as_ref())?;
+        let mut sets = self.select_steps(pattern, within.as_ref())?;
+        sets.last_mut().map_or(Ok(()), |last| self.match_required(plan, last))?;
         let mut rows = Frame::of(
             sets.last().map(|last| last.in_document_order(self.data)).unwrap_or_default(),
         );

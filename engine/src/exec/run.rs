@@ -13,11 +13,10 @@ use super::extract::arrow_fields;
 use super::parallel::WORTH_SHARING;
 use super::rows::kept;
 use super::trace::Trace;
-use super::{Context, Executor, Scratch, arrays, group, locked};
+use super::{Context, Executor, Scratch, arrays, group};
 use crate::Result;
-use crate::error::{counted, excerpt};
+use crate::error::excerpt;
 use crate::plan::bind::bind;
-use crate::plan::draw::Pen;
 use crate::plan::expr::Expr;
 use crate::plan::tree::{Block, Field, Output, Plan};
 use crate::query::syntax;
@@ -80,7 +79,7 @@ impl Execution {
     }
 
     pub fn notes(&self) -> Vec<String> {
-        locked(&self.scratch.notes).clone()
+        self.scratch.notes()
     }
 
     pub fn trace(&self) -> String {
@@ -243,10 +242,8 @@ impl Executor<'_> {
                 keep.extend(flags);
             }
         }
-        let at_least = if keep.len() < rows.len { "at least " } else { "" };
-        for (field, count) in fields.iter().zip(dropped).filter(|(_, count)| *count > 0) {
-            let path = Pen { text: &self.context.text }.source(&field.value.span);
-            self.note(format!("`{path}` is required, which dropped {at_least}{}; write `{path}?` to keep such rows", counted(count, "row")));
+        for (field, count) in fields.iter().zip(dropped) {
+            self.note_dropped(field, count, keep.len() < rows.len);
         }
         timing.done(found, |pen| {
             let parts = filters.iter().map(|filter| format!("where {}", pen.source(&filter.span)));

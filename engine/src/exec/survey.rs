@@ -5,6 +5,7 @@ use vertq_semantic::value::{Profile, trim};
 use vertq_semantic::{Node, NodeKind};
 
 use super::eval::{Arena, Frame, MORSEL};
+use super::matching::NodeSet;
 use super::{Context, Executor, Scratch};
 use crate::Result;
 use crate::plan::bind::Survey;
@@ -101,7 +102,15 @@ impl Survey for Context {
 
     fn non_numbers(&self, path: &Expr) -> Result<Option<(usize, String)>> {
         self.surveying(|executor| {
-            let nodes = executor.not_numbers(&executor.select(path)?);
+            // Dirty values are few, so they are found first and narrow the path.
+            let nodes = match path.places().filter(|places| !places.unlabelled) {
+                Some(places) => {
+                    let dirty =
+                        executor.not_numbers(&NodeSet::whole(executor.data, &places.columns));
+                    executor.select_steps(path, Some(&dirty))?.pop().unwrap_or_default()
+                }
+                None => executor.not_numbers(&executor.select(path)?),
+            };
             let nodes = nodes.narrowed(|id, rows| match Node::new(id, 0).is_labelled() {
                 true if !executor.data.column(id).profile().has(Profile::EMPTY) => rows.clone(),
                 _ => rows.filter(|row| !trim(executor.value(Node::new(id, row))).is_empty()),

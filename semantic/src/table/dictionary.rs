@@ -17,6 +17,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::Column;
 use crate::buffer::Ints;
+use crate::value::trim;
 
 #[derive(Debug)]
 pub struct Dictionary {
@@ -131,7 +132,15 @@ impl Dictionary {
     /// The code of `value` in `column`, whose dictionary this is.
     #[inline]
     pub fn find(&self, column: &Column, value: &str) -> Option<u32> {
-        self.probe(column, Hashed::new(value))
+        let mask = Self::slot_count(self.distinct) - 1;
+        let mut slot = xxh3_64(value.as_bytes()) as usize & mask;
+        loop {
+            let code = self.slots.get_u32(slot as u32).checked_sub(1)?;
+            if column.value(self.first_row(code)) == value {
+                return Some(code);
+            }
+            slot = (slot + 1) & mask;
+        }
     }
 
     /// The codes of those of `values` that `column` has.
@@ -144,19 +153,24 @@ impl Dictionary {
             false => self.filter.get(),
         };
         let likely = values.iter().filter(|value| filter.is_none_or(|f| f.passes(value.0)));
-        likely.filter_map(|&value| self.probe(column, value)).collect()
-    }
-
-    #[inline]
-    fn probe(&self, column: &Column, Hashed(hash, value): Hashed<'_>) -> Option<u32> {
-        let mask = Self::slot_count(self.distinct) - 1;
-        let mut slot = hash as usize & mask;
-        loop {
-            let code = self.slots.get_u32(slot as u32).checked_sub(1)?;
-            if column.value(self.first_row(code)) == value {
-                return Some(code);
-            }
-            slot = (slot + 1) & mask;
+        // Each stage is a loop of its own, so that the processor waits for many values at once.
+        let (mask, mut found) = (Self::slot_count(self.distinct) - 1, Vec::new());
+        let mut open: Vec<_> = likely.map(|value| (value.0 as usize & mask, value.1, 0)).collect();
+        while !open.is_empty() {
+            open.iter_mut().for_each(|(slot, _, code)| *code = self.slots.get_u32(*slot as u32));
+            open.retain(|&(_, _, code)| code != 0);
+            let places: Vec<_> = open.iter().map(|one| self.offsets.get_u32(one.2 - 1)).collect();
+            let rows: Vec<_> = places.iter().map(|&place| self.postings.get_u32(place)).collect();
+            let mut texts = Vec::with_capacity(rows.len());
+            column.gather_raw(rows.into_iter(), &mut texts);
+            let mut texts = texts.into_iter();
+            open.retain_mut(|(slot, value, code)| {
+                let is_found = texts.next().is_some_and(|text| trim(text) == *value);
+                found.extend(is_found.then_some(*code - 1));
+                *slot = (*slot + 1) & mask;
+                !is_found
+            });
         }
+        found
     }
 }

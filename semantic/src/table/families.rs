@@ -54,9 +54,9 @@ impl Column {
         })
     }
 
-    /// For about so many lookups. A few only search, so that a point query reads little of a store.
+    /// For about so many lookups. In a store a few only search, so that a point query reads little.
     pub fn families(&self, lookups: usize) -> Families<'_> {
-        /// An index of offsets is built for one lookup in this many rows, and may be this sparse.
+        /// In a store, an index of offsets is built for one lookup in this many rows, and may be this sparse.
         const WORTH_INDEXING: usize = 64;
         const SPARSEST: u32 = 16;
         let order = (!self.labels.parents_sorted).then(|| self.parent_order());
@@ -64,7 +64,10 @@ impl Column {
         let offsets = &self.derived.child_offsets;
         if let Some(first) = self.aligned_from() {
             families.way = Way::Aligned(first);
-        } else if offsets.get().is_some() || lookups * WORTH_INDEXING >= self.rows as usize {
+        } else if offsets.get().is_some()
+            || lookups * WORTH_INDEXING >= self.rows as usize
+            || lookups > 0 && !self.heap.is_checked()
+        {
             let (first, last) = (families.parent_at(0), families.parent_at(self.rows - 1));
             if (last - first) / SPARSEST <= self.rows {
                 let offsets = offsets.get_or_init(|| self.child_offsets(first, last));
@@ -86,6 +89,11 @@ impl Column {
     }
 }
 
+#[inline(always)]
+fn offset_of(parent: u32, first: u32, offsets: &[u32]) -> u32 {
+    offsets[(parent.saturating_sub(first) as usize).min(offsets.len() - 1)]
+}
+
 impl Families<'_> {
     /// The places of the children of these parents.
     #[inline(always)]
@@ -98,8 +106,41 @@ impl Families<'_> {
         self.order.map_or(place, |order| order.rows[place as usize])
     }
 
-    pub fn last_place(&self) -> u32 {
-        self.column.rows - 1
+    /// The rows of the children of each parent, end to end, and where each parent's end.
+    ///
+    /// No loop here depends on how many children a parent has, which no processor can guess.
+    #[inline]
+    pub fn of_each(&mut self, parents: impl Iterator<Item = u32>) -> (Vec<u32>, Vec<u32>) {
+        let families: Vec<_> = match self.way {
+            Way::Offsets(first, offsets) => {
+                let place = |parent| offset_of(parent, first, offsets);
+                parents.map(|parent| place(parent)..place(parent + 1)).collect()
+            }
+            _ => parents.map(|parent| self.of(parent..parent + 1)).collect(),
+        };
+        let mut total = 0;
+        let end = |places: &Range<u32>| {
+            total += places.end - places.start;
+            total
+        };
+        let ends: Vec<_> = families.iter().map(end).collect();
+        // Each family leaves its first place where its children start, unless a later one does.
+        let mut rows = vec![u32::MAX; total as usize + 1];
+        for (places, end) in families.iter().zip(&ends) {
+            rows[(end - (places.end - places.start)) as usize] = places.start;
+        }
+        rows.pop();
+        if self.column.labels.repeats {
+            let mut place = 0;
+            for row in &mut rows {
+                place = std::hint::select_unpredictable(*row == u32::MAX, place + 1, *row);
+                *row = place;
+            }
+        }
+        if let Some(order) = self.order {
+            rows.iter_mut().for_each(|row| *row = order.rows[*row as usize]);
+        }
+        (rows, ends)
     }
 
     /// From the first to the last of these parents that has children.
@@ -123,9 +164,7 @@ impl Families<'_> {
     fn seek(&mut self, parent: u32) -> u32 {
         match self.way {
             Way::Aligned(first) => parent.saturating_sub(first).min(self.column.rows),
-            Way::Offsets(first, offsets) => {
-                offsets[(parent.saturating_sub(first) as usize).min(offsets.len() - 1)]
-            }
+            Way::Offsets(first, offsets) => offset_of(parent, first, offsets),
             Way::Search(last, place) => self.search(parent, if parent < last { 0 } else { place }),
         }
     }

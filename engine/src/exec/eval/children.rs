@@ -14,6 +14,8 @@ use crate::plan::expr::{Axis, Step};
 
 /// Past this many tables for each parent, one semi-join beats a lookup in each.
 const MOST_TABLES: usize = 32;
+/// So few parents are looked up one by one.
+const FEW: usize = 24;
 
 /// A column of children, seen from the column of their parents.
 struct Table<'a> {
@@ -28,6 +30,7 @@ struct Tables<'a> {
     /// others hold only the children of an element that was open at the end of its block.
     shared_from: u32,
     /// The parents whose one child has their row, give or take a constant, as in an object table.
+    /// Without an end if they all have.
     aligned: Range<u32>,
     /// From such a parent to its child.
     distance: u64,
@@ -84,6 +87,9 @@ impl<'a> Executor<'a> {
         if let Some(zero) = self.data.column(column).aligned_from() {
             let covered = self.data.parents_with_children(parents, first.edge);
             found.aligned = covered.start..covered.end.min(found.shared_from).max(covered.start);
+            if found.aligned == (0..self.data.column(parents).rows) {
+                found.aligned.end = u32::MAX;
+            }
             let child = Node::new(column, first_parent + covered.start - zero);
             found.distance = child.0.wrapping_sub(Node::new(parents, covered.start).0);
         }
@@ -180,7 +186,7 @@ impl Table<'_> {
 impl Tables<'_> {
     fn append_from_first(&mut self, parents: &[Node], out: &mut Children) {
         let start = out.nodes.len();
-        if all_within(parents, &self.aligned) {
+        if self.aligned == (0..u32::MAX) || all_within(parents, &self.aligned) {
             out.nodes.extend(parents.iter().map(|node| Node(node.0.wrapping_add(self.distance))));
             if !out.offsets.is_empty() {
                 out.offsets.extend(start as u32 + 1..out.nodes.len() as u32 + 1);
@@ -188,26 +194,19 @@ impl Tables<'_> {
             return;
         }
         out.need_offsets(parents.len());
-        let Some(Table { edge, families }) = self.tables.first_mut() else {
+        let Some(table) = self.tables.first_mut() else {
             return out.offsets.extend(parents.iter().map(|_| start as u32));
         };
-        // A first child is written whether there is one or not, which spares a guess at a branch.
-        let (mut end, last_place) = (start, families.last_place());
-        out.nodes.resize(start + parents.len(), Node::NULL);
-        out.offsets.extend(parents.iter().map(|parent| {
-            let number = edge.first_parent + parent.row();
-            let places = families.of(number..number + 1);
-            let child = |place| Node::new(edge.column, families.row_at(place));
-            if places.len() > 1 {
-                out.nodes.resize(out.nodes.len() + places.len() - 1, Node::NULL);
-                let slots = out.nodes[end..].iter_mut();
-                slots.zip(places.clone()).for_each(|(slot, place)| *slot = child(place));
-            } else {
-                out.nodes[end] = child(places.start.min(last_place));
+        if parents.len() <= FEW {
+            for &parent in parents {
+                table.append(parent, &mut out.nodes);
+                out.offsets.push(out.nodes.len() as u32);
             }
-            end += places.len();
-            end as u32
-        }));
-        out.nodes.truncate(end);
+            return;
+        }
+        let ChildEdge { column, first_parent } = table.edge;
+        let (rows, ends) = table.families.of_each(parents.iter().map(|p| first_parent + p.row()));
+        out.nodes.extend(rows.into_iter().map(|row| Node::new(column, row)));
+        out.offsets.extend(ends.into_iter().map(|end| start as u32 + end));
     }
 }

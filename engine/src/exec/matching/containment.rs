@@ -3,6 +3,7 @@
 //! Long lists meet in a bitmap of labels, which needs no merging of their columns and guesses at no
 //! branch. Short ones gallop, and a few nodes just look at their ancestors.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use hashbrown::HashSet;
@@ -72,18 +73,20 @@ impl Marks {
         }
     }
 
-    /// A function from a label of the range to the first mark at or after it.
-    fn successor(self) -> impl Fn(u64) -> u64 {
-        let (mut after, mut next) = (vec![0; self.words.len()], u64::MAX);
-        for (index, (&word, after)) in self.words.iter().zip(&mut after).enumerate().rev() {
-            *after = next;
-            let own = self.first + 64 * index as u64 + u64::from(word.trailing_zeros());
-            next = if word == 0 { next } else { own };
-        }
-        move |label| {
-            let (word, bit) = self.place(label);
-            let (rest, later) = (self.words[word] >> bit, after[word]);
-            if rest == 0 { later } else { label + u64::from(rest.trailing_zeros()) }
+    /// A function that tells whether a subtree of the range has a mark inside it.
+    fn finder(self) -> impl Fn(&Subtree) -> bool {
+        let mut count = 0;
+        let counted = |&word: &u64| {
+            count += u32::from(word != 0);
+            count
+        };
+        let marked_up_to: Vec<_> = self.words.iter().map(counted).collect();
+        move |&(start, end)| {
+            let ((first, low), (last, high)) = (self.place(start + 1), self.place(end));
+            let (head, below_end) = (self.words[first] & u64::MAX << low, (1 << high) - 1);
+            let between = marked_up_to[last.saturating_sub(1)] > marked_up_to[first];
+            let spans = (head | self.words[last] & below_end != 0) | between;
+            select_unpredictable(first == last, head & below_end != 0, spans)
         }
     }
 }
@@ -127,21 +130,26 @@ impl Executor<'_> {
             return NodeSet::from_nodes(&found);
         }
         let subtrees = self.subtrees(list);
-        let (extent, mut inner) = (extent(&subtrees), Vec::new());
+        let extent = extent(&subtrees);
         let is_element = |id| self.data.name_of(id).kind == NameKind::Element;
-        for (id, rows) in below.labelled().iter().filter(|part| is_element(part.0)) {
-            let (label, len) = (self.labels(*id), rows.len() as u32);
-            let seek = |bound| gallop(0, len, |index| label(rows.get(index as usize)) < bound);
-            let (start, end) = (seek(extent.start) as usize, seek(extent.end) as usize);
-            with_rows!(rows, |rows| inner.extend(rows.take(end).skip(start).map(&label)));
-        }
-        let holds: Vec<bool> = match Marks::if_dense(&extent, subtrees.len() + inner.len()) {
+        let clipped = |(id, rows): &(ColumnId, Rows)| {
+            let (label, len) = (self.labels(*id), self.data.column(*id).rows);
+            let seek = |bound| gallop(0, len, |row| label(row) < bound);
+            (rows.intersection(&Rows::Range(seek(extent.start)..seek(extent.end))), label)
+        };
+        let inner: Vec<_> =
+            below.labelled().iter().filter(|p| is_element(p.0)).map(clipped).collect();
+        let count = inner.iter().map(|(rows, _)| rows.len()).sum::<usize>();
+        let holds: Vec<bool> = match Marks::if_dense(&extent, subtrees.len() + count) {
             Some(mut marks) => {
-                inner.iter().for_each(|&label| marks.mark(label));
-                let next = marks.successor();
-                subtrees.iter().map(|&(start, end)| next(start + 1) < end).collect()
+                for (rows, label) in inner {
+                    with_rows!(&rows, |rows| rows.for_each(|row| marks.mark(label(row))));
+                }
+                subtrees.iter().map(marks.finder()).collect()
             }
             None => {
+                let mut inner: Vec<_> =
+                    inner.iter().flat_map(|(rows, label)| rows.iter().map(label)).collect();
                 inner.sort();
                 let next = |start| inner.get(inner.partition_point(|&label| label <= start));
                 subtrees.iter().map(|tree| next(tree.0).is_some_and(|&at| at < tree.1)).collect()
@@ -163,14 +171,14 @@ impl Executor<'_> {
     fn subtrees(self, nodes: &NodeSet) -> Vec<Subtree> {
         let mut subtrees = Vec::with_capacity(nodes.len());
         for (id, rows) in nodes.labelled() {
-            let column = self.data.column(*id);
-            let first = self.data.first_label(column.segment);
+            let (column, label) = (self.data.column(*id), self.labels(*id));
             with_rows!(rows, |rows| {
-                let mut starts = rows.clone().map(|row| first + u64::from(column.start(row)));
-                column.labels.sizes.gather(rows, &mut subtrees, |size| {
-                    let start = starts.next().unwrap_or(0);
-                    (start, start + 1 + size as u64)
-                })
+                let mut sizes = Vec::with_capacity(rows.len());
+                column.labels.sizes.gather(rows.clone(), &mut sizes, |size| size as u32);
+                subtrees.extend(rows.zip(sizes).map(|(row, size)| {
+                    let start = label(row);
+                    (start, start + 1 + u64::from(size))
+                }));
             });
         }
         subtrees

@@ -15,6 +15,7 @@ use crate::exec::Executor;
 use crate::exec::keys::Interner;
 use crate::plan::estimate::selection_share;
 use crate::plan::expr::{Comparison, Expr, Step};
+use crate::plan::summary;
 use crate::plan::twig::{Selection, ValueTest};
 
 /// The quickest way to apply one test to one column.
@@ -157,14 +158,7 @@ impl Executor<'_> {
         match selection {
             Selection::Value(test) => self.passing(*test, candidates, true),
             Selection::Child(_, child) => {
-                // Rows that no candidate owns are cheaper to scan than to leave out, up to a point.
-                let mut rows = NodeSet::whole(self.data, &child.columns);
-                let owners = crate::plan::summary::parents(self.data, &child.columns);
-                if candidates.len() * 4 < NodeSet::whole(self.data, &owners).len() {
-                    rows = self.with_parent_in(&rows, candidates);
-                }
-                let passing = self.search_in_turn(&child.selections, rows)?;
-                Ok(self.parents_of(&passing).intersection(candidates))
+                self.search_child(&child.columns, &child.selections, candidates)
             }
             Selection::Row(selections) => self.search_in_turn(selections, candidates.clone()),
             Selection::AnyOf(choices) => {
@@ -175,20 +169,82 @@ impl Executor<'_> {
         }
     }
 
-    /// The most selective first, and each on the rows that are left.
-    fn search_in_turn(self, selections: &[Selection<'_>], mut rows: NodeSet) -> Result<NodeSet> {
-        let mut selections: Vec<_> = selections.iter().map(|selection| (0.0, selection)).collect();
-        if selections.len() > 1 {
-            let columns: Vec<_> = rows.parts().iter().map(|part| part.0).collect();
-            selections
-                .iter_mut()
-                .for_each(|entry| entry.0 = selection_share(self.data, &columns, entry.1));
-            selections.sort_by(|a, b| a.0.total_cmp(&b.0));
+    /// The candidates that have a child in `columns` which all `selections` keep.
+    fn search_child<'s, 'p: 's>(
+        self,
+        columns: &[ColumnId],
+        selections: impl IntoIterator<Item = &'s Selection<'p>>,
+        candidates: &NodeSet,
+    ) -> Result<NodeSet> {
+        // Rows that no candidate owns are cheaper to scan than to leave out, up to a point.
+        let rows = NodeSet::whole(self.data, columns);
+        let owners = NodeSet::whole(self.data, &summary::parents(self.data, columns));
+        if candidates.len() * 2 < owners.len() {
+            let rows = self.with_parent_in(&rows, candidates);
+            return Ok(self.parents_of(&self.search_in_turn(selections, rows)?));
         }
-        for (_, selection) in selections {
-            rows = self.search(selection, &rows)?;
+        Ok(self.parents_of(&self.search_in_turn(selections, rows)?).narrowed_to(candidates))
+    }
+
+    /// The most selective first, and each on the rows that are left. Those on one value go together.
+    fn search_in_turn<'s, 'p: 's>(
+        self,
+        selections: impl IntoIterator<Item = &'s Selection<'p>>,
+        mut rows: NodeSet,
+    ) -> Result<NodeSet> {
+        let mut left: Vec<_> = selections.into_iter().map(|selection| (0.0, selection)).collect();
+        if left.len() > 1 {
+            let columns: Vec<_> = rows.parts().iter().map(|part| part.0).collect();
+            left.iter_mut().for_each(|one| one.0 = selection_share(self.data, &columns, one.1));
+            left.sort_by(|a, b| b.0.total_cmp(&a.0));
+        }
+        while let (Some((_, selection)), false) = (left.pop(), rows.is_empty()) {
+            rows = match selection {
+                Selection::Value(test)
+                    if !left.is_empty()
+                        && let Some(found) = self.between_bounds(*test, &mut left, &rows) =>
+                {
+                    found
+                }
+                Selection::Child(_, child) => {
+                    let mut inner: Vec<_> = child.selections.iter().collect();
+                    left.retain(|(_, other)| match other {
+                        Selection::Child(_, other)
+                            if other.columns == child.columns
+                                && summary::has_no_siblings(self.data, &child.columns) =>
+                        {
+                            inner.extend(&other.selections);
+                            false
+                        }
+                        _ => true,
+                    });
+                    self.search_child(&child.columns, inner, &rows)?
+                }
+                _ => self.search(selection, &rows)?,
+            };
         }
         Ok(rows)
+    }
+
+    /// Takes a second bound from `others` and scans for both at once, if every column allows that.
+    fn between_bounds(
+        self,
+        first: ValueTest<'_>,
+        others: &mut Vec<(f64, &Selection<'_>)>,
+        candidates: &NodeSet,
+    ) -> Option<NodeSet> {
+        let (_, Selection::Value(second)) = others.last().filter(|_| !self.strict)? else {
+            return None;
+        };
+        let scan = |(id, rows): &(ColumnId, Rows)| {
+            let probes = [first, *second].map(|test| Probe::new(self.data.column(*id), test));
+            let [Probe::Between(values, a), Probe::Between(_, b)] = probes else { return None };
+            let both = *a.start().max(b.start())..=*a.end().min(b.end());
+            Some((*id, if both.is_empty() { Rows::NONE } else { rows_between(values, both, rows) }))
+        };
+        let parts = candidates.parts().iter().map(scan).collect::<Option<_>>()?;
+        others.pop();
+        Some(NodeSet::from_parts(parts))
     }
 
     /// The nodes whose value passes. The tables hold trimmed values, so strict mode reads the text.

@@ -83,6 +83,10 @@ impl NodeSet {
         self.rows(column).is_some_and(|rows| rows.len() == data.column(column).rows as usize)
     }
 
+    pub fn is_whole(&self, data: &Collection) -> bool {
+        self.labelled().iter().all(|(id, rows)| rows.len() == data.column(*id).rows as usize)
+    }
+
     /// Replaces each part's rows with some of them.
     pub fn narrowed(&self, mut narrow: impl FnMut(ColumnId, &Rows) -> Rows) -> Self {
         Self::from_parts(
@@ -94,6 +98,21 @@ impl NodeSet {
         self.narrowed(|column, rows| {
             other.rows(column).map_or(Rows::NONE, |other| rows.intersection(other))
         })
+    }
+
+    /// As [`Self::intersection`], without copying the rows that all stay.
+    pub fn narrowed_to(mut self, other: &Self) -> Self {
+        self.parts.retain_mut(|(column, rows)| {
+            match other.rows(*column) {
+                Some(Rows::Range(range))
+                    if range.contains(&rows.get(0))
+                        && range.contains(&rows.get(rows.len() - 1)) => {}
+                Some(other) => *rows = rows.intersection(other),
+                None => return false,
+            }
+            !rows.is_empty()
+        });
+        self
     }
 
     pub fn difference(&self, other: &Self) -> Self {

@@ -30,7 +30,7 @@ impl Executor<'_> {
             Axis::DescendantOrSelf => {
                 NodeSet::union([self.with_descendant_in(list, below), list.intersection(below)])
             }
-            _ => self.parents_of(below).intersection(list),
+            _ => self.parents_of(below).narrowed_to(list),
         }
     }
 

@@ -23,7 +23,7 @@ fn address(node: &TwigNode<'_>) -> usize {
 impl Executor<'_> {
     /// The nodes that match each of `steps` on the way to a match of them all, and perhaps more;
     /// for the last step, exactly the matches. Only nodes `within` a set count, if one is given.
-    pub(super) fn match_twig(
+    pub(in crate::exec) fn match_twig(
         self,
         origin: &NodeSet,
         steps: &[Step],
@@ -53,8 +53,17 @@ impl Executor<'_> {
         }
         // Start from the most selective node: it narrows those above it before they are tested.
         let first_tested = twig.spine.iter().position(|node| !node.conditions.is_empty());
-        for index in (first_tested.unwrap_or(spine.len()) + 1..spine.len()).rev() {
-            if spine[index].len() * 4 < spine[index - 1].len() {
+        for index in (1..spine.len()).rev() {
+            let len = spine[index].len();
+            let spares_work = || {
+                let uppers = spine[..index].iter().chain([origin]);
+                match uppers.filter(|upper| !upper.is_whole(self.data)).map(NodeSet::len).min() {
+                    _ if first_tested.is_some_and(|tested| tested < index) => true,
+                    Some(fewest) => len < fewest,
+                    None => within.is_some(),
+                }
+            };
+            if len * 4 < spine[index - 1].len() && spares_work() {
                 let timing = self.timing();
                 spine[index - 1] =
                     self.above(&spine[index - 1], twig.spine[index].axis, &spine[index]);
