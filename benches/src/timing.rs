@@ -7,18 +7,22 @@ use crate::Result;
 /// The work to time.
 pub type Task<'a> = Box<dyn FnMut() -> Result<()> + 'a>;
 
-/// Tasks take turns this many times, so that a drift in the machine's speed hits them alike.
+/// Tasks take turns at least this many times, so that a drift in the machine's speed hits them alike.
 pub const ROUNDS: usize = 5;
 
 /// The median seconds of each task, which gets a turn to warm up and then about `seconds` in all.
 pub fn side_by_side(seconds: f64, mut tasks: Vec<Task<'_>>) -> Result<Vec<f64>> {
     let mut samples = vec![Vec::new(); tasks.len()];
-    for round in 0..=ROUNDS {
+    let mut slowest: f64 = 0.0;
+    for task in &mut tasks {
+        task()?;
+        slowest = slowest.max(median(repeat(seconds / ROUNDS as f64, task)?));
+    }
+    // Quick tasks take more turns, of several runs each, since the drift can be quick too.
+    let rounds = ((seconds / slowest / 10.0) as usize).clamp(ROUNDS, 20 * ROUNDS);
+    for _ in 0..rounds {
         for (task, samples) in tasks.iter_mut().zip(&mut samples) {
-            let turn = repeat(seconds / ROUNDS as f64, task)?;
-            if round > 0 {
-                samples.extend(turn);
-            }
+            samples.extend(repeat(seconds / rounds as f64, task)?);
         }
     }
     Ok(samples.into_iter().map(median).collect())

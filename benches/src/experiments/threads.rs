@@ -56,7 +56,7 @@ pub fn run(session: &Session, section: &mut Section) -> Result<()> {
 /// The median seconds with one thread and with two. Freeing the database is not timed.
 fn load_times(document: &Document) -> Result<Vec<f64>> {
     let mut samples = [Vec::new(), Vec::new()];
-    for _ in 0..ROUNDS {
+    for _ in 0..3 * ROUNDS {
         for (threads, samples) in (1..).zip(&mut samples) {
             let (options, started) = (LoadOptions::new().threads(threads), Instant::now());
             let _database = Database::open_with([document.path.as_path()], &options)?;
