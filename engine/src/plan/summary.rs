@@ -66,8 +66,13 @@ fn closure<I: Iterator<Item = ColumnId>>(
             }
         }
     }
-    found.drain(..start.len());
-    found.sort_unstable();
+    if found.len() * 16 < seen.len() {
+        found.drain(..start.len());
+        found.sort_unstable();
+    } else {
+        found.clear();
+        found.extend(data.column_ids().zip(seen).filter_map(|(id, seen)| seen.then_some(id)));
+    }
     found
 }
 

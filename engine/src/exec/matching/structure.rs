@@ -1,7 +1,7 @@
 //! Structural semi-joins. Each works from its smaller side, and skips through the other.
 
 use vertq_semantic::Node;
-use vertq_semantic::table::Column;
+use vertq_semantic::table::{Column, ColumnId};
 
 use super::NodeSet;
 use super::rows::{Bitmap, Rows, with_rows};
@@ -21,6 +21,14 @@ impl Executor<'_> {
             }
             _ => self.with_parent_in(list, above),
         }
+    }
+
+    /// Whether the summary alone shows that `axis` leads from `above` to all of `list`.
+    pub(super) fn lies_below(self, list: &NodeSet, axis: Axis, above: &NodeSet) -> bool {
+        let is_above = |column: ColumnId| above.has_whole(self.data, column);
+        let has_parents_above = |id| self.data.parent_columns(id).all(is_above);
+        list.labelled().iter().all(|part| has_parents_above(part.0))
+            || !axis.is_direct() && self.data.document_columns().iter().copied().all(is_above)
     }
 
     /// The nodes of `list` from which `axis` leads to some node of `below`.

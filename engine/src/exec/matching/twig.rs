@@ -60,7 +60,13 @@ impl Executor<'_> {
                 match uppers.filter(|upper| !upper.is_whole(self.data)).map(NodeSet::len).min() {
                     _ if first_tested.is_some_and(|tested| tested < index) => true,
                     Some(fewest) => len < fewest,
-                    None => within.is_some(),
+                    None => {
+                        within.is_some()
+                            && (0..index).any(|at| {
+                                let upper = at.checked_sub(1).map_or(origin, |at| &spine[at]);
+                                !self.lies_below(&spine[at], twig.spine[at].axis, upper)
+                            })
+                    }
                 }
             };
             if len * 4 < spine[index - 1].len() && spares_work() {
