@@ -115,12 +115,16 @@ impl Survey for Context {
                 true if !executor.data.column(id).profile().has(Profile::EMPTY) => rows.clone(),
                 _ => rows.filter(|row| !trim(executor.value(Node::new(id, row))).is_empty()),
             });
-            let firsts = nodes.parts().iter().flat_map(|(id, rows)| {
-                let candidates = if Node::new(*id, 0).is_labelled() { 1 } else { rows.len() };
-                rows.iter().take(candidates).map(|row| Node::new(*id, row))
-            });
-            let first = firsts.min_by_key(|&node| executor.data.position(node));
-            Ok(first.map(|node| (nodes.len(), crate::error::excerpt(executor.value(node)))))
+            Ok(executor.count_and_first(&nodes))
+        })
+    }
+
+    fn passing(&self, path: &Expr, test: &dyn Fn(&str) -> bool) -> Result<Option<(usize, String)>> {
+        self.surveying(|executor| {
+            let passes = |id, row| test(executor.value(Node::new(id, row)));
+            let nodes =
+                executor.select(path)?.narrowed(|id, rows| rows.filter(|row| passes(id, row)));
+            Ok(executor.count_and_first(&nodes))
         })
     }
 
@@ -148,6 +152,17 @@ impl Survey for Context {
 
     fn identified(&self) -> Columns {
         self.surveying(|executor| executor.identified_columns().into())
+    }
+}
+
+impl Executor<'_> {
+    fn count_and_first(self, nodes: &NodeSet) -> Option<(usize, String)> {
+        let firsts = nodes.parts().iter().flat_map(|(id, rows)| {
+            let candidates = if Node::new(*id, 0).is_labelled() { 1 } else { rows.len() };
+            rows.iter().take(candidates).map(|row| Node::new(*id, row))
+        });
+        let first = firsts.min_by_key(|&node| self.data.position(node))?;
+        Some((nodes.len(), crate::error::excerpt(self.value(first))))
     }
 }
 

@@ -166,6 +166,12 @@ impl Parser<'_> {
                     "a nested grouping ends at its `return { ... }`: put this before that";
                 return Err(Error::query(&(self.at..self.at + 5), message));
             }
+            let is_pin = |name| self.at_keyword(name);
+            let pins = ["as text", "as int", "as decimal", "as float"];
+            if !items.is_empty() && pins.into_iter().any(is_pin) {
+                let message = "a total takes no `as`; `sum(x * 1e0)` gives a float, and `max(string(x))` text";
+                return Err(Error::query(&(self.at..self.at + 2), message));
+            }
             if !items.is_empty() && self.rest().is_empty() {
                 return Err(self.expected("`}`"));
             }

@@ -21,6 +21,8 @@ fn a_bad_query_points_at_its_place() {
         ("//book[matches(title, '(')]", "query:1:23: '(' is not a valid pattern"),
         ("//book { title as int }", "query:1:10: the value 'Networks in Outline' does not fit"),
         ("//book { count() }", "query:1:10: `count()` counts the rows of a group"),
+        ("//book aggregate { sum(price) as float }", "query:1:31: a total takes no `as`"),
+        ("//book aggregate { n: count(), n + 1 }", "query:1:32: `n` is a column"),
         ("//book[title = 'a]", "query:1:16: this quote is never closed"),
     ] {
         assert!(refusal(&books, query).starts_with(start), "{}", refusal(&books, query));
@@ -51,6 +53,58 @@ fn notes_say_what_was_left_out() {
     assert!(notes("//a[//m]").contains("`[.//m]` was probably meant"));
     assert!(notes("//a/@n").contains("`@n` occurs nowhere in the data; the nearest name is `n`"));
     assert_eq!(notes("//a[m = //m] { n, m? }"), "");
+}
+
+#[test]
+fn notes_warn_of_what_the_rules_make_surprising() {
+    let data = document(
+        "<r><e><t>2024-02-02T23:30:00-02:00</t><d/><ok>false</ok><n>001</n></e>
+            <e><t>2024-02-03T09:00:00Z</t><d>2024-01-01</d><n>002</n></e></r>",
+    );
+    for (query, wanted) in [
+        ("//e[t >= '2024-02-03T00:00:00Z']/n", "for 1 value in the data the instant"),
+        ("//e['2024-03-01' > d]/n", "`d` has 1 empty value"),
+        ("//e[ok = true()]/n", "write `ok = 'true'`"),
+        ("//e aggregate { max(n) }", "leading zeros are lost"),
+        ("//e group by n return { count(//e) }", "taken again for every row"),
+    ] {
+        let notes = data.query(query).unwrap().notes().join("\n");
+        assert!(notes.contains(wanted), "{query}: {notes}");
+    }
+    let plain = "//e[t >= '2024-02-01T00:00:00Z'][d > '2020-01'] aggregate { n: max(string(n)) }";
+    assert_eq!(data.query(plain).unwrap().notes(), [""; 0]);
+    assert_eq!(rows(&data, plain), ["{'n':'002'}"]);
+}
+
+#[test]
+fn the_latest_time_equals_its_node_however_it_is_spelt() {
+    for [early, late] in [
+        ["2024-01-02T10:30:00+02:00", "2024-01-02T10:00:00+01:00"],
+        ["2024-01-01T10:00:00.250", "2024-01-01T10:00:00.500"],
+        ["2024-01-01T10:00:00.000Z", "2024-01-02T10:00:00.000Z"],
+        ["09:00:00.10", "10:00:00.50"],
+    ] {
+        let data =
+            document(&format!("<r><e n='1'><t>{late}</t></e><e n='2'><t>{early}</t></e></r>"));
+        assert_eq!(rows(&data, "//e[t = max(//e/t)]/@n"), ["{'n':1}"], "{late}");
+        assert_eq!(rows(&data, "//e[t = min(../e/t)]/@n"), ["{'n':2}"], "{early}");
+        assert_eq!(rows(&data, "//e[t = mode(t)]/@n").len(), 2);
+    }
+}
+
+/// Row by row, these would need billions of pairs.
+#[test]
+fn an_aggregate_that_rows_share_is_not_computed_for_each() {
+    let data = document(&format!("<r>{}<e><v>9</v></e></r>", "<e><v>2</v></e>".repeat(59_999)));
+    assert_eq!(rows(&data, "//e[v = max(../e/v)][count(../e) = 60000]/v"), ["{'v':9}"]);
+    assert_eq!(rows(&data, "//e/v[. > avg(../../e/v)]"), ["{'v':9}"]);
+    assert_eq!(
+        rows(
+            &data,
+            "//e group by v having avg(v) < avg(//v) return { n: count(//e), s: sum(//v) }"
+        ),
+        [format!("{{'v':2,'n':{},'s':{}}}", 59_999 * 60_000_u64, 59_999 * 120_007_u64)]
+    );
 }
 
 #[test]

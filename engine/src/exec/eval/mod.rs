@@ -1,5 +1,6 @@
 //! Any expression, for a whole frame of rows at once. Each operator is one loop over vectors.
 
+mod alike;
 mod ancestors;
 mod arena;
 mod axes;

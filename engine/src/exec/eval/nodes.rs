@@ -104,6 +104,9 @@ impl Executor<'_> {
 
     /// How many nodes `expr` selects for each row.
     pub(in crate::exec) fn counts(self, expr: &Expr, frame: &Frame<'_>) -> Result<Vec<u32>> {
+        if let Some(alike) = self.alike(expr, frame) {
+            return Ok(taken(&self.counts(expr, &alike.firsts)?, &alike.runs));
+        }
         let lengths = |runs: &Runs| runs.ranges().map(|range| range.len() as u32).collect();
         // `count(preceding-sibling::x)` has no need to list what it counts.
         if let (base, [before @ .., last]) = expr.as_path()

@@ -72,9 +72,7 @@ impl<'a> Executor<'a> {
         Ok(match (&expr.kind, &expr.op) {
             (Kind::Nodes(_), _) => self.values_of(&self.nodes(expr, frame)?.into_firsts()),
             (_, Op::Slot(slot, _)) => frame.slot(*slot).texts(self.arena),
-            (Kind::Text, Op::Aggregate(aggregate)) => {
-                self.reduce_each_row(aggregate, frame)?.texts(self.arena)
-            }
+            (Kind::Text, Op::Aggregate(aggregate)) => self.picked_texts(aggregate, frame)?,
             (Kind::Boolean, _) => self
                 .booleans(expr, frame)?
                 .into_iter()

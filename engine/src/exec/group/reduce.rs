@@ -9,7 +9,7 @@ use super::members::Members;
 use super::sums::{Sums, floats};
 use crate::Result;
 use crate::exec::Executor;
-use crate::exec::eval::{Cells, Data, Frame, Lists, NO_ROW, Runs};
+use crate::exec::eval::{Cells, Data, Frame, Lists, NO_ROW, Runs, taken};
 use crate::exec::keys::{Buckets, Interner};
 use crate::plan::expr::{Aggregate, Distinct, Expr, Reducer};
 use crate::plan::summary::property_steps;
@@ -20,6 +20,9 @@ impl<'a> Executor<'a> {
         aggregate: &Aggregate,
         rows: &Frame<'a>,
     ) -> Result<Cells<'a>> {
+        if let Some(alike) = aggregate.argument.as_ref().and_then(|path| self.alike(path, rows)) {
+            return Ok(self.reduce_each_row(aggregate, &alike.firsts)?.take(&alike.runs));
+        }
         let mut cells = self.reduce(aggregate, rows, &Members::each_alone(rows.len))?;
         // In XPath 1.0, one value that is not a number makes the sum NaN.
         if let (true, Reducer::Sum, Some(argument)) =
@@ -31,6 +34,35 @@ impl<'a> Executor<'a> {
             cells.valid = Some(spoilt.into_iter().map(|spoilt| !spoilt).collect());
         }
         Ok(cells)
+    }
+
+    /// The value that `min`, `max` or `mode` picks for each row, as it is written. A time has many
+    /// spellings, and only this one equals its node.
+    pub(in crate::exec) fn picked_texts(
+        self,
+        aggregate: &Aggregate,
+        rows: &Frame<'_>,
+    ) -> Result<Vec<&'a str>> {
+        let is_time =
+            matches!(aggregate.output.value_type, ValueType::Time(_) | ValueType::Timestamp { .. });
+        let Some(path) = aggregate.argument.as_ref().filter(|path| is_time && path.is_nodes())
+        else {
+            return Ok(self.reduce_each_row(aggregate, rows)?.texts(self.arena));
+        };
+        if let Some(alike) = self.alike(path, rows) {
+            return Ok(taken(&self.picked_texts(aggregate, &alike.firsts)?, &alike.runs));
+        }
+        let (picked, lists) = (self.reduce_each_row(aggregate, rows)?, self.nodes(path, rows)?);
+        let all = self.read_nodes(&lists.nodes, aggregate.input, path)?;
+        let (Data::Narrow(wanted), Data::Narrow(ticks)) = (&picked.data, &all.data) else {
+            unreachable!("times are ticks");
+        };
+        let text = |row: usize| {
+            let found =
+                lists.runs.range(row).find(|&at| all.is_valid(at) && ticks[at] == wanted[row]);
+            found.map_or("", |at| self.value(lists.nodes[at]))
+        };
+        Ok((0..rows.len).map(text).collect())
     }
 
     /// One value for each group.
@@ -57,6 +89,23 @@ impl<'a> Executor<'a> {
                 let (mut sums, is_sum) =
                     (Sums::new(members.count), aggregate.function == Reducer::Sum);
                 self.in_morsels(aggregate, rows, members, |rows, members| {
+                    if aggregate.distinct == Distinct::No
+                        && let Some(alike) = self.alike(argument, rows)
+                    {
+                        let runs = Members::each_alone(alike.firsts.len);
+                        let (cells, values) =
+                            self.values_in_groups(aggregate, argument, &alike.firsts, &runs)?;
+                        let (mut parts, sizes) = (Sums::new(runs.count), sizes(&values));
+                        parts.add(&cells, &values, argument)?;
+                        let rows = members.rows.as_ref().map(|rows| taken(&alike.runs, rows));
+                        let values = Members {
+                            rows: rows.or(Some(alike.runs)),
+                            groups: members.groups.clone(),
+                            count: members.count,
+                        };
+                        values.for_each(|group, run| counts[group] += sizes[run]);
+                        return sums.add(&parts.into_cells(cells.value_type), &values, argument);
+                    }
                     let (cells, values) =
                         self.values_in_groups(aggregate, argument, rows, members)?;
                     if !is_sum {

@@ -40,6 +40,12 @@ impl Sums {
         if wrapped { Err(overflow(argument)) } else { Ok(()) }
     }
 
+    /// As values to add to other sums; `value_type` is that of the values that were added here.
+    pub fn into_cells<'a>(self, value_type: ValueType) -> Cells<'a> {
+        let data = self.doubles.map_or(Data::Wide(self.units), Data::Float);
+        Cells { value_type, data, valid: None }
+    }
+
     pub fn doubles(&self) -> impl Iterator<Item = f64> {
         self.units.iter().enumerate().map(|(group, &units)| match &self.doubles {
             Some(doubles) => doubles[group],

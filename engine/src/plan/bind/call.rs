@@ -238,7 +238,10 @@ impl<'a> Binder<'a> {
             (Reducer::Sum | Reducer::Average | Reducer::Median, Some(value)) => {
                 input = self.numeric(value, scope)?
             }
-            (_, Some(value)) => input = self.ordered_type(value, scope)?,
+            (_, Some(value)) => {
+                input = self.ordered_type(value, scope)?;
+                self.note_ranking(value, input.value_type, scope)?;
+            }
         }
         if let Some(value) = argument.as_ref().filter(|_| input.value_type.is_number()) {
             self.note_non_numbers(value, scope)?;

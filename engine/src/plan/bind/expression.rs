@@ -129,6 +129,8 @@ impl<'a> Binder<'a> {
             if sides[1 - this].kind == Kind::Number {
                 self.note_non_numbers(&sides[this], scope)?;
             }
+            let seen_from_here = if this == 0 { comparison } else { comparison.flipped() };
+            self.note_comparison(&sides[this], seen_from_here, &sides[1 - this], scope)?;
         }
         Ok(Op::Compare(comparison, sides.into()))
     }

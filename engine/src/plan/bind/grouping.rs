@@ -23,6 +23,8 @@ pub struct Slots<'a> {
     aggregate_texts: Vec<&'a str>,
     /// The items, where their aliases can be used: in `having` and `order by`.
     items: &'a [Total],
+    /// The aliases of the items so far, which other items cannot use.
+    aliases: Vec<&'a str>,
     /// The item being bound is an aggregate and nothing more, so it may be a list.
     whole_item: Option<Span>,
 }
@@ -42,6 +44,7 @@ impl<'a> Binder<'a> {
             aggregates: Vec::new(),
             aggregate_texts: Vec::new(),
             items: &written.items,
+            aliases: Vec::new(),
             whole_item: None,
         };
         let outer = self.group.replace(slots);
@@ -111,6 +114,7 @@ impl<'a> Binder<'a> {
                     self.slots().whole_item = Some(written.span.clone());
                     let name = alias.clone().unwrap_or_else(|| self.column_name(written));
                     let value = self.expr(written, scope)?;
+                    self.slots().aliases.extend(alias.as_deref());
                     if matches!(value.op, Op::Slot(slot, _) if keys.get(slot).is_some_and(|key| key.name == name))
                     {
                         continue;
@@ -163,6 +167,7 @@ impl<'a> Binder<'a> {
                     let rows = Scope { place: Place::Row, ..scope };
                     let aggregate =
                         self.aggregate(name, reducer, *distinct, arguments, &expr.span, rows)?;
+                    self.note_repeated_argument(&aggregate);
                     self.slots().aggregates.push(aggregate);
                     self.slots().aggregate_texts.push(text);
                 }
@@ -182,6 +187,12 @@ impl<'a> Binder<'a> {
 
     pub fn not_a_total(&self, span: &Span) -> Error {
         let text = excerpt(self.source(span));
+        if self.group.as_ref().is_some_and(|slots| slots.aliases.contains(&self.source(span))) {
+            let message = format!(
+                "`{text}` is a column, which only `having` and `order by` can name: repeat its expression here"
+            );
+            return Error::query(span, message);
+        }
         let message = format!(
             "`{text}` is neither a key nor an aggregate, and a group has many rows: group by it, or write `max({text})` or another aggregate"
         );

@@ -11,6 +11,7 @@ mod path;
 mod reach;
 mod rows;
 mod star;
+mod traps;
 mod types;
 
 use vertq_semantic::Collection;
@@ -43,6 +44,8 @@ pub trait Survey {
     fn profile(&self, path: &Expr, until_text: bool) -> Result<Profile>;
     /// How many values are neither numbers nor empty, and the first.
     fn non_numbers(&self, path: &Expr) -> Result<Option<(usize, String)>>;
+    /// How many values pass a test, and the first.
+    fn passing(&self, path: &Expr, test: &dyn Fn(&str) -> bool) -> Result<Option<(usize, String)>>;
     /// Whether `relative` gives two nodes for any one node of `path`.
     fn repeats(&self, path: &Expr, relative: &Expr) -> Result<bool>;
     /// The columns of the elements that `id()` can find.
