@@ -35,9 +35,14 @@ fn random_queries() {
         for number in 0..32 {
             let query = random_query(families[number % 4], &documents, seed * 32 + number as u64);
             let [wanted, found] = [&memory, &stored].map(|database| {
-                let whole = database.query(&query).unwrap();
-                (answer(database, &query).unwrap(), whole.schema().clone(), whole.notes().to_vec())
+                let whole = database.query(&query).map_err(|error| error.to_string())?;
+                let rows = answer(database, &query).unwrap();
+                Ok::<_, String>((rows, whole.schema().clone(), whole.notes().to_vec()))
             });
+            // A random field now and then names both a child and a step, which is rightly refused.
+            if let Err(refusal) = &wanted {
+                assert!(refusal.contains("could mean two things"), "seed {seed}: {refusal}");
+            }
             assert_eq!(found, wanted, "seed {seed}: {query}");
         }
         for (name, xml) in documents {
