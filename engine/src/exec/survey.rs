@@ -111,10 +111,6 @@ impl Survey for Context {
                 }
                 None => executor.not_numbers(&executor.select(path)?),
             };
-            let nodes = nodes.narrowed(|id, rows| match Node::new(id, 0).is_labelled() {
-                true if !executor.data.column(id).profile().has(Profile::EMPTY) => rows.clone(),
-                _ => rows.filter(|row| !trim(executor.value(Node::new(id, row))).is_empty()),
-            });
             Ok(executor.count_and_first(&nodes))
         })
     }

@@ -18,6 +18,9 @@ pub struct TwigNode<'p> {
     pub label: &'p str,
     pub axis: Axis,
     pub columns: Vec<ColumnId>,
+    /// If all paths of a `//` are short and equally long: the columns at each level between, lowest
+    /// first. Child steps through them mean the same.
+    pub via: Vec<Vec<ColumnId>>,
     /// Answered by content search, which shrinks this node's list before the match.
     pub selections: Vec<Selection<'p>>,
     /// Left to the structural match.
@@ -79,6 +82,7 @@ impl<'p> TwigNode<'p> {
             label: &step.label,
             axis: step.axis,
             columns: step.columns.to_vec(),
+            via: Vec::new(),
             selections: Vec::new(),
             conditions: step.predicates.iter().flat_map(conditions).collect(),
         }

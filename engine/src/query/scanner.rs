@@ -59,7 +59,9 @@ pub(super) fn leading_name(text: &str) -> &str {
     if !text.starts_with(starts_name) {
         return "";
     }
-    &text[..text.find(|c| !continues_name(c)).unwrap_or(text.len())]
+    let letters = text.bytes().take_while(u8::is_ascii_alphabetic).count();
+    let rest = &text[letters..];
+    &text[..letters + rest.find(|c| !continues_name(c)).unwrap_or(rest.len())]
 }
 
 pub fn is_name(text: &str) -> bool {
@@ -68,13 +70,14 @@ pub fn is_name(text: &str) -> bool {
 
 /// `text` after its leading space and `#` comments.
 pub(super) fn skip_space(mut text: &str) -> &str {
-    loop {
+    while !matches!(text.as_bytes(), [b'$'..=b'~', ..]) {
         text = text.trim_start_matches(|c: char| c.is_whitespace() || c == '\u{FEFF}');
         match text.strip_prefix('#') {
             Some(comment) => text = &comment[comment.find('\n').unwrap_or(comment.len())..],
-            None => return text,
+            None => break,
         }
     }
+    text
 }
 
 impl<'t> Parser<'t> {
@@ -83,6 +86,7 @@ impl<'t> Parser<'t> {
         Self { text, at, end: 0, in_condition: false, nesting: 0, deepest: 0 }
     }
 
+    #[inline]
     pub fn rest(&self) -> &'t str {
         &self.text[self.at..]
     }
@@ -96,6 +100,7 @@ impl<'t> Parser<'t> {
         start..self.end
     }
 
+    #[inline]
     pub fn symbol(&mut self, symbol: &str) -> bool {
         let found = self.rest().starts_with(symbol);
         if found {

@@ -12,9 +12,9 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use super::{Dictionary, ParentOrder, Typed};
+use super::{Dictionary, ParentOrder, Typed, TypedKind};
 use crate::buffer::{Ints, Region, Width};
-use crate::value::{Profile, trim};
+use crate::value::{Number, Profile, trim};
 
 pub type ColumnId = u32;
 
@@ -60,6 +60,7 @@ pub struct Derived {
     pub profile: OnceLock<Profile>,
     pub typed: OnceLock<Option<Box<Typed>>>,
     pub dictionary: OnceLock<Box<Dictionary>>,
+    not_numbers: OnceLock<Box<[u32]>>,
     pub(super) parent_order: OnceLock<Box<ParentOrder>>,
     pub(super) child_offsets: OnceLock<Box<[u32]>>,
 }
@@ -160,6 +161,24 @@ impl Column {
     /// The values as integers, if they are numbers, dates or times that fit.
     pub fn typed(&self) -> Option<&Typed> {
         self.derived.typed.get_or_init(|| Typed::build(self).map(Box::new)).as_deref()
+    }
+
+    /// The rows whose value is neither a number nor empty.
+    pub fn not_numbers(&self) -> &[u32] {
+        if self.profile().others == 0 {
+            return &[];
+        }
+        self.derived.not_numbers.get_or_init(|| {
+            // The typed form spares reading the text of the numbers.
+            let typed = self.typed().filter(|typed| matches!(typed.kind, TypedKind::Number { .. }));
+            let is_dirty = |&row: &u32| {
+                typed.is_none_or(|typed| typed.values.get(row) > typed.max) && {
+                    let value = self.value_for_typing(row);
+                    !value.is_empty() && Number::parse(value).is_nan()
+                }
+            };
+            (0..self.rows).filter(is_dirty).collect()
+        })
     }
 
     pub fn dictionary(&self) -> &Dictionary {

@@ -5,11 +5,12 @@ use std::ops::RangeInclusive;
 use vertq_semantic::Node;
 use vertq_semantic::buffer::Ints;
 use vertq_semantic::table::{Column, ColumnId, Dictionary, Hashed, Typed, TypedKind};
-use vertq_semantic::value::{Number, power_of_ten, temporal};
+use vertq_semantic::value::{Number, power_of_ten, temporal, trim};
 
 use super::NodeSet;
 use super::rows::Rows;
 use super::scan::rows_between;
+use super::structure::LOOKUP_COST;
 use crate::Result;
 use crate::exec::Executor;
 use crate::exec::keys::Interner;
@@ -173,13 +174,20 @@ impl Executor<'_> {
     fn search_child<'s, 'p: 's>(
         self,
         columns: &[ColumnId],
-        selections: impl IntoIterator<Item = &'s Selection<'p>>,
+        selections: impl IntoIterator<Item = &'s Selection<'p>> + Clone,
         candidates: &NodeSet,
     ) -> Result<NodeSet> {
         // Rows that no candidate owns are cheaper to scan than to leave out, up to a point.
         let rows = NodeSet::whole(self.data, columns);
         let owners = NodeSet::whole(self.data, &summary::parents(self.data, columns));
-        if candidates.len() * 2 < owners.len() {
+        let has_fewer_hits = || {
+            let shares = selections.clone().into_iter();
+            let share = shares.map(|s| selection_share(self.data, columns, s)).fold(1.0, f64::min);
+            share * (rows.len() as f64) < candidates.len() as f64
+        };
+        if candidates.len() * 2 < owners.len()
+            && (candidates.len() * LOOKUP_COST < owners.len() || !has_fewer_hits())
+        {
             let rows = self.with_parent_in(&rows, candidates);
             return Ok(self.parents_of(&self.search_in_turn(selections, rows)?));
         }
@@ -275,7 +283,7 @@ impl Executor<'_> {
                 Probe::Code(dictionary, code) => {
                     let mut found = Vec::new();
                     postings(dictionary, code, &mut found);
-                    Rows::sorted(found).intersection(rows)
+                    Rows::sorted(found).narrowed_to(rows)
                 }
                 Probe::Text => {
                     rows.filter(|row| self.text_passes(self.value(Node::new(id, row)), test))
@@ -328,20 +336,17 @@ impl Executor<'_> {
         steps.iter().fold(NodeSet::from_parts(found.collect()), |nodes, _| self.parents_of(&nodes))
     }
 
-    /// The nodes whose value is not a number, empty ones included.
+    /// The nodes whose value is neither a number nor empty.
     pub(in crate::exec) fn not_numbers(self, candidates: &NodeSet) -> NodeSet {
         candidates.narrowed(|id, rows| {
-            let column =
-                (Node::new(id, 0).is_labelled() && !self.strict).then(|| self.data.column(id));
-            match column.and_then(Column::typed) {
-                Some(typed @ Typed { kind: TypedKind::Number { .. }, .. }) => {
-                    match typed.has_gaps {
-                        true => rows_between(&typed.values, typed.max + 1..=typed.max + 1, rows),
-                        false => Rows::NONE,
-                    }
-                }
-                _ => rows.filter(|row| self.parse_number(self.value(Node::new(id, row))).is_nan()),
+            if Node::new(id, 0).is_labelled() && !self.strict {
+                return Rows::sorted(self.data.column(id).not_numbers().to_vec())
+                    .intersection(rows);
             }
+            rows.filter(|row| {
+                let value = self.value(Node::new(id, row));
+                self.parse_number(value).is_nan() && !trim(value).is_empty()
+            })
         })
     }
 }

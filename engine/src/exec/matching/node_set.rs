@@ -103,13 +103,8 @@ impl NodeSet {
     /// As [`Self::intersection`], without copying the rows that all stay.
     pub fn narrowed_to(mut self, other: &Self) -> Self {
         self.parts.retain_mut(|(column, rows)| {
-            match other.rows(*column) {
-                Some(Rows::Range(range))
-                    if range.contains(&rows.get(0))
-                        && range.contains(&rows.get(rows.len() - 1)) => {}
-                Some(other) => *rows = rows.intersection(other),
-                None => return false,
-            }
+            let Some(other) = other.rows(*column) else { return false };
+            *rows = std::mem::replace(rows, Rows::NONE).narrowed_to(other);
             !rows.is_empty()
         });
         self

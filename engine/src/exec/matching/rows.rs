@@ -115,12 +115,23 @@ impl Rows {
                 let start = a.start.max(b.start);
                 Self::Range(start..a.end.min(b.end).max(start))
             }
+            (Self::Listed(a), Self::Listed(b)) if a == b => self.clone(),
             (Self::Range(range), Self::Listed(rows)) | (Self::Listed(rows), Self::Range(range)) => {
                 let from = |bound: u32| rows.partition_point(|&row| row < bound);
                 Self::sorted(rows[from(range.start)..from(range.end)].to_vec())
             }
             _ if self.len() > other.len() => other.among(self, true),
             _ => self.among(other, true),
+        }
+    }
+
+    /// As [`Self::intersection`], without a copy if all rows stay.
+    pub fn narrowed_to(self, other: &Self) -> Self {
+        let ends = [0, self.len().saturating_sub(1)];
+        match other {
+            _ if self.is_empty() => self,
+            Self::Range(range) if ends.iter().all(|&end| range.contains(&self.get(end))) => self,
+            _ => self.intersection(other),
         }
     }
 

@@ -58,7 +58,7 @@ impl Executor<'_> {
             }
         }
         if let (Some(within), Some(last)) = (within, sets.last_mut()) {
-            *last = last.intersection(within);
+            *last = std::mem::take(last).narrowed_to(within);
         }
         Ok(sets)
     }

@@ -7,11 +7,45 @@ use super::NodeSet;
 use super::rows::{Bitmap, Rows, with_rows};
 use crate::exec::Executor;
 use crate::plan::expr::Axis;
+use crate::plan::twig::TwigNode;
 
 /// A lookup for each node pays when the other side is this many times as large.
 pub(super) const LOOKUP_COST: usize = 16;
 
 impl Executor<'_> {
+    /// The nodes of `list`, which is that of `node`, that lie below some node of `above`.
+    pub(super) fn node_below(self, list: NodeSet, node: &TwigNode<'_>, above: &NodeSet) -> NodeSet {
+        if node.axis != Axis::DescendantOrSelf && self.lies_below(&list, node.axis, above) {
+            return list;
+        }
+        // Child steps pay unless the levels between are larger than both ends.
+        let levels: Vec<_> = node.via.iter().map(|via| NodeSet::whole(self.data, via)).collect();
+        if levels.is_empty() || levels.iter().any(|level| level.len() > above.len() + list.len()) {
+            return self.below(&list, node.axis, above);
+        }
+        let step = |parents: Option<NodeSet>, level: &NodeSet| {
+            Some(self.with_parent_in(level, parents.as_ref().unwrap_or(above)))
+        };
+        levels.iter().rev().chain([&list]).fold(None, step).unwrap_or_default()
+    }
+
+    /// The nodes of `list` that lie above some node of `below`, which are matches of `node`.
+    pub(super) fn above_node(
+        self,
+        list: &NodeSet,
+        node: &TwigNode<'_>,
+        below: &NodeSet,
+    ) -> NodeSet {
+        // Going up costs a gather for each node below, where labels would skip most of a long list.
+        if node.via.is_empty() || below.len() > list.len() * LOOKUP_COST {
+            return self.above(list, node.axis, below);
+        }
+        let step = |nodes: NodeSet, via: &Vec<ColumnId>| {
+            self.parents_of(&nodes.narrowed_to(&NodeSet::whole(self.data, via)))
+        };
+        node.via.iter().fold(self.parents_of(below), step).narrowed_to(list)
+    }
+
     /// The nodes of `list` that `axis` leads to from some node of `above`.
     pub(in crate::exec) fn below(self, list: &NodeSet, axis: Axis, above: &NodeSet) -> NodeSet {
         match axis {
@@ -32,7 +66,7 @@ impl Executor<'_> {
     }
 
     /// The nodes of `list` from which `axis` leads to some node of `below`.
-    pub(super) fn above(self, list: &NodeSet, axis: Axis, below: &NodeSet) -> NodeSet {
+    fn above(self, list: &NodeSet, axis: Axis, below: &NodeSet) -> NodeSet {
         match axis {
             Axis::Descendant => self.with_descendant_in(list, below),
             Axis::DescendantOrSelf => {
@@ -61,13 +95,13 @@ impl Executor<'_> {
             let only_ranges = owners.iter().all(|(_, rows)| matches!(rows, Rows::Range(_)));
 
             if only_ranges && column.labels.parents_sorted {
-                children_of(column, &owners).intersection(rows)
+                children_of(column, &owners).narrowed_to(rows)
             } else if rows.len() * LOOKUP_COST < wanted.max(limit / 512) {
                 rows.filter(|row| {
                     column.parent(row).is_some_and(|(id, row)| parents.contains(Node::new(id, row)))
                 })
             } else if column.aligned_from().is_some() || wanted * 4 < rows.len() {
-                children_of(column, &owners).intersection(rows)
+                children_of(column, &owners).narrowed_to(rows)
             } else {
                 let mut marked = Bitmap::new(limit);
                 for (first, rows) in owners {

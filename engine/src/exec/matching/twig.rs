@@ -49,7 +49,7 @@ impl Executor<'_> {
         let mut spine: Vec<_> =
             twig.spine.iter().map(|node| self.take_list(node, &mut lists)).collect();
         if let (Some(within), Some(last)) = (within, spine.last_mut()) {
-            *last = last.intersection(within);
+            *last = std::mem::take(last).narrowed_to(within);
         }
         // Start from the most selective node: it narrows those above it before they are tested.
         let first_tested = twig.spine.iter().position(|node| !node.conditions.is_empty());
@@ -72,7 +72,7 @@ impl Executor<'_> {
             if len * 4 < spine[index - 1].len() && spares_work() {
                 let timing = self.timing();
                 spine[index - 1] =
-                    self.above(&spine[index - 1], twig.spine[index].axis, &spine[index]);
+                    self.above_node(&spine[index - 1], &twig.spine[index], &spine[index]);
                 let [upper, lower] = [index - 1, index].map(|index| twig.spine[index].label);
                 timing.done(spine[index - 1].len(), |_| {
                     format!("{} that has {}", excerpt(upper), excerpt(lower))
@@ -81,8 +81,9 @@ impl Executor<'_> {
         }
         for (index, node) in twig.spine.iter().enumerate() {
             let timing = self.timing();
+            let list = std::mem::take(&mut spine[index]);
             let above = index.checked_sub(1).map_or(origin, |above| &spine[above]);
-            let candidates = self.below(&spine[index], node.axis, above);
+            let candidates = self.node_below(list, node, above);
             spine[index] = self.meeting(&node.conditions, candidates, &mut lists)?;
             timing.done(spine[index].len(), |_| excerpt(node.label));
         }
@@ -168,13 +169,10 @@ impl Executor<'_> {
                     let mut list = self.take_list(branch, lists);
                     let is_tested = !branch.conditions.is_empty();
                     if is_tested || branch.axis.is_direct() && candidates.len() * 4 < list.len() {
-                        list = self.below(&list, branch.axis, &candidates);
+                        list = self.node_below(list, branch, &candidates);
                     }
-                    self.above(
-                        &candidates,
-                        branch.axis,
-                        &self.meeting(&branch.conditions, list, lists)?,
-                    )
+                    let met = self.meeting(&branch.conditions, list, lists)?;
+                    self.above_node(&candidates, branch, &met)
                 }
             };
         }

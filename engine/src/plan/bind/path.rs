@@ -222,12 +222,9 @@ impl<'a> Binder<'a> {
             Axis::Itself | Axis::AncestorOrSelf => from.unlabelled,
             _ => true,
         };
-        let test = self
-            .source(&written.span)
-            .rsplit("::")
-            .next()
-            .unwrap_or("")
-            .trim_start_matches(['@', ' ']);
+        let source = self.source(&written.span);
+        let axis_end = source.as_bytes().windows(2).rposition(|pair| pair == b"::");
+        let test = source[axis_end.map_or(0, |at| at + 2)..].trim_start_matches(['@', ' ']);
         let label = if axis == Axis::Attribute { format!("@{test}").into() } else { test.into() };
         let unlabelled = unlabelled.filter(|_| possible);
         Ok(Step { axis, columns: columns.into(), unlabelled, predicates: Vec::new(), label })

@@ -63,9 +63,34 @@ fn keep_below(data: &Collection, above: &[ColumnId], node: &mut TwigNode<'_>) ->
         if !node.columns.iter().any(|column| has_parent_in(column, &below)) {
             node.axis = Axis::Child;
             changed = true;
+        } else {
+            node.via = levels_between(data, above, &below, &node.columns).unwrap_or_default();
         }
     }
     let TwigNode { columns, conditions, .. } = node;
     for_each_branch(conditions, &mut |branch| changed |= keep_below(data, columns, branch));
     changed
+}
+
+/// The columns at each level between `above` and `columns`, lowest first, unless the paths differ in
+/// length or are long. `below` is all that lies below `above`.
+fn levels_between(
+    data: &Collection,
+    above: &[ColumnId],
+    below: &[ColumnId],
+    columns: &[ColumnId],
+) -> Option<Vec<Vec<ColumnId>>> {
+    const MOST: usize = 2;
+    let mut levels: Vec<Vec<ColumnId>> = Vec::new();
+    loop {
+        let mut parents = summary::parents(data, levels.last().map_or(columns, |level| level));
+        let has_arrived = parents.iter().any(|parent| above.binary_search(parent).is_ok());
+        parents.retain(|parent| below.binary_search(parent).is_ok());
+        if parents.is_empty() {
+            return Some(levels);
+        } else if has_arrived || levels.len() == MOST {
+            return None;
+        }
+        levels.push(parents);
+    }
 }
