@@ -40,6 +40,12 @@ impl Members {
         Self { rows: Some(rows), groups: self.groups[pairs].to_vec(), count: self.count }
     }
 
+    /// The pairs of a run and a group, given each row's run.
+    pub fn of_runs(&self, runs: Vec<u32>) -> Self {
+        let rows = self.rows.as_ref().map(|rows| taken(&runs, rows));
+        Self { rows: rows.or(Some(runs)), groups: self.groups.clone(), count: self.count }
+    }
+
     /// Calls `visit` with the group and the row of each pair.
     #[inline(always)]
     pub fn for_each(&self, mut visit: impl FnMut(usize, usize)) {

@@ -97,12 +97,7 @@ impl<'a> Executor<'a> {
                             self.values_in_groups(aggregate, argument, &alike.firsts, &runs)?;
                         let (mut parts, sizes) = (Sums::new(runs.count), sizes(&values));
                         parts.add(&cells, &values, argument)?;
-                        let rows = members.rows.as_ref().map(|rows| taken(&alike.runs, rows));
-                        let values = Members {
-                            rows: rows.or(Some(alike.runs)),
-                            groups: members.groups.clone(),
-                            count: members.count,
-                        };
+                        let values = members.of_runs(alike.runs);
                         values.for_each(|group, run| counts[group] += sizes[run]);
                         return sums.add(&parts.into_cells(cells.value_type), &values, argument);
                     }
@@ -117,6 +112,12 @@ impl<'a> Executor<'a> {
                     return sums.typed(value_type, argument);
                 }
                 return Ok(floats(sums.doubles().zip(counts).map(|(sum, n)| sum / n as f64)));
+            }
+            Reducer::Min | Reducer::Max if let Some(alike) = self.alike(argument, rows) => {
+                let cells = self.reduce_each_row(aggregate, &alike.firsts)?;
+                let runs = members.of_runs(alike.runs);
+                let values = runs.of_values(&Runs::Single(cells.len()), cells.valid.as_deref())?;
+                return Ok(cells.take(&best(&cells, &values, aggregate.function == Reducer::Max)));
             }
             _ => {}
         }
