@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::VecDeque;
 use std::fmt;
 
+use hashbrown::HashSet;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use super::describe::{Description, Kind, Names, Part};
@@ -32,6 +33,8 @@ struct Drawing<'a> {
     objects: &'a [Part],
     /// For each object, the member at which it is drawn in full.
     homes: Vec<Option<&'a Part>>,
+    /// The names that only a namespace tells apart.
+    namesakes: HashSet<&'a str>,
     folds_rare: bool,
     deferred: VecDeque<usize>,
     lines: Vec<Line>,
@@ -96,11 +99,24 @@ fn homes(description: &Description, folds_rare: bool) -> Vec<Option<&Part>> {
     homes
 }
 
+/// The names that two roots, or two members of one element, have in common.
+fn namesakes(description: &Description) -> HashSet<&str> {
+    let (mut shared, mut pending) = (HashSet::new(), vec![&description.roots]);
+    pending.extend(description.objects.iter().map(|object| &object.members));
+    while let Some(siblings) = pending.pop() {
+        let mut seen = HashSet::new();
+        shared.extend(siblings.iter().map(|part| &*part.name).filter(|name| !seen.insert(*name)));
+        pending.extend(siblings.iter().map(|part| &part.members));
+    }
+    shared
+}
+
 impl<'a> Drawing<'a> {
     fn lines(description: &'a Description, folds_rare: bool) -> Vec<Line> {
         let (objects, homes) = (&description.objects, homes(description, folds_rare));
+        let (namesakes, deferred) = (namesakes(description), VecDeque::new());
         let mut drawing =
-            Self { objects, homes, folds_rare, deferred: VecDeque::new(), lines: Vec::new() };
+            Self { objects, homes, namesakes, folds_rare, deferred, lines: Vec::new() };
         for root in &description.roots {
             drawing.part(root, ["", ""], 0);
         }
@@ -125,7 +141,11 @@ impl<'a> Drawing<'a> {
             Some(object) => &self.objects[object],
             None => part,
         };
-        self.lines.push(line(part, whole, branch));
+        let mut line = line(part, whole, branch);
+        if self.namesakes.contains(&*part.name) && !part.namespace.is_empty() {
+            line.remarks.insert(0, format!("in {}", escape_for_terminal(&part.namespace)));
+        }
+        self.lines.push(line);
         let (shown, folded) = split(whole, self.folds_rare);
         for (index, member) in shown.into_iter().enumerate() {
             let is_last = index + 1 == whole.members.len();

@@ -105,6 +105,13 @@ fn an_aggregate_that_rows_share_is_not_computed_for_each() {
         ),
         [format!("{{'v':2,'n':{},'s':{}}}", 59_999 * 60_000_u64, 59_999 * 120_007_u64)]
     );
+    assert_eq!(
+        rows(
+            &data,
+            "//e group by v return { top: max(//v), low: min(../e/v), no: max(//v[. > 9]) }"
+        ),
+        ["{'v':2,'top':9,'low':2,'no':null}", "{'v':9,'top':9,'low':2,'no':null}"]
+    );
 }
 
 #[test]
@@ -152,6 +159,20 @@ fn namespaces_match_by_uri_and_survive_in_xml() {
         "{\"n\":\"<a:n xmlns='urn:d' xmlns:a='urn:x' k='&quot;&#10;'>1 &lt; 2</a:n>\"}\n"
     );
     assert_eq!(rows(&data, "//n { c: count(.), u: namespace-uri() }").len(), 2);
+}
+
+#[test]
+fn versions_of_a_format_share_the_columns_of_a_star() {
+    let entry = |version| {
+        format!(
+            "<e xmlns='urn:v{version}'><sum><n>{version}</n></sum><sum xmlns='urn:x'>x</sum></e>"
+        )
+    };
+    let data = document(&format!("<r>{}{}</r>", entry(1), entry(2)));
+    assert_eq!(
+        rows(&data, "//e { * }"),
+        ["{'sum':{'n':1},'sum_2':'x'}", "{'sum':{'n':2},'sum_2':'x'}"]
+    );
 }
 
 #[test]

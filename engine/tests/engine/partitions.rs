@@ -92,6 +92,7 @@ fn any_two_shapes_of_a_row_agree() {
         "<b><x><z>1</z><z>2</z></x></b>",
         "<b>1<x>a <i>b</i></x><text>2</text></b>",
         "<b><b><b>1</b></b><x xmlns='urn:n'>3</x></b>",
+        "<b xmlns='urn:n'><x>4.5</x><y xmlns=''>5</y></b>",
     ];
     let queries = [
         "//b { * }",

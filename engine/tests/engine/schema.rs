@@ -29,6 +29,18 @@ const WRAPPED: &str = "<r>
 </r>";
 
 #[test]
+fn a_namespace_is_shown_where_only_it_tells_names_apart() {
+    let versions = [1, 2].map(|v| {
+        let xml = format!("<r xmlns='urn:v{v}'><n>{v}</n><m>3</m><m xmlns='urn:x'>4</m></r>");
+        vertq::Source::bytes(v.to_string(), xml)
+    });
+    assert_lines(
+        &Database::open_with(versions, &vertq::LoadOptions::new()).unwrap(),
+        &["r 1 object in urn:v1", "r 1 object in urn:v2", "n 1 int 2", "m 1 int in urn:x; 4"],
+    );
+}
+
+#[test]
 fn properties_behind_wrappers_belong_to_the_object() {
     let books = document(WRAPPED);
     assert_lines(

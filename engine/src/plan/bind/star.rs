@@ -3,6 +3,7 @@
 //! It follows the structure of the data and not the guess of what is an object, so it is the same
 //! under any semantics. What has no tabular form (mixed content, recursion) is also kept as XML.
 
+use hashbrown::{HashMap, HashSet};
 use vertq_semantic::table::ColumnId;
 use vertq_semantic::{Name, NameKind};
 
@@ -100,18 +101,10 @@ impl Binder<'_> {
         let context = self.context(&span, scope)?;
         let attributes = self.child_names(NameKind::Attribute, &span, scope)?;
         let elements = self.child_names(NameKind::Element, &span, scope)?;
-        let element_names: hashbrown::HashSet<_> =
-            elements.iter().map(|name| &name.local).collect();
-        let mut columns_of: hashbrown::HashMap<_, Vec<_>> = hashbrown::HashMap::new();
-        let parents = context.places().map_or(&[][..], |places| &places.columns);
-        for column in summary::children(self.data, parents) {
-            columns_of.entry(key(self.data.name_of(column))).or_default().push(column);
-        }
+        let element_names: HashSet<_> = elements.iter().map(|name| &name.local).collect();
+        let steps = self.property_steps(&context, &attributes, &elements, scope)?;
         let mut fields = Vec::new();
-        for name in attributes.iter().chain(&elements) {
-            let step = step_to(name.kind, columns_of.remove(&key(name)).unwrap_or_default());
-            let step =
-                Step { label: format!("{{{}}}{}", name.namespace, name.local).into(), ..step };
+        for (name, step) in steps {
             let value = Expr::path(context.clone(), vec![step], span.clone());
             let is_shadowed =
                 name.kind == NameKind::Attribute && element_names.contains(&name.local);
@@ -127,6 +120,54 @@ impl Binder<'_> {
         }
         make_names_distinct(&mut fields, &[]);
         Ok(fields)
+    }
+
+    /// One step for each property, in the order of the names.
+    fn property_steps<'n>(
+        &self,
+        context: &Expr,
+        attributes: &'n [Name],
+        elements: &'n [Name],
+        scope: Scope<'_>,
+    ) -> Result<Vec<(&'n Name, Step)>> {
+        let parents = context.places().map_or(&[][..], |places| &places.columns);
+        let children = summary::children(self.data, parents);
+        let mut columns_of: HashMap<_, Vec<_>> = HashMap::new();
+        for &column in &children {
+            let label = label(self.data.name_of(column), self.is_native(column));
+            columns_of.entry(label).or_default().push(column);
+        }
+        // Labels come from the facts, since a partition may have no column for one.
+        let mut labels: HashSet<_> = attributes.iter().map(|name| label(name, false)).collect();
+        for (is_native, which) in [(true, "native"), (false, "foreign")] {
+            let columns = children.iter().copied().filter(|&column| {
+                self.data.name_of(column).kind == NameKind::Element
+                    && self.is_native(column) == is_native
+            });
+            let step = step_to(NameKind::Element, columns.collect());
+            let step = Step { label: format!("{{{which}}}*").into(), ..step };
+            let path = Expr::path(context.clone(), vec![step], context.span.clone());
+            let names = self.names(&self.reach(&path, scope))?;
+            labels.extend(names.iter().map(|name| label(name, is_native)));
+        }
+        let mut steps = Vec::new();
+        for name in attributes.iter().chain(elements) {
+            for label in [true, false].into_iter().filter_map(|n| labels.take(&label(name, n))) {
+                let step = step_to(name.kind, columns_of.remove(&label).unwrap_or_default());
+                steps.push((name, Step { label: label.1.into(), ..step }));
+            }
+        }
+        Ok(steps)
+    }
+
+    /// An element in its parent's namespace is one property whichever that is, so that the versions
+    /// of a format share their columns.
+    fn is_native(&self, column: ColumnId) -> bool {
+        let name = self.data.name_of(column);
+        let shares = |parent| self.data.name_of(parent).namespace == name.namespace;
+        !self.settings.strict
+            && name.kind == NameKind::Element
+            && self.data.parent_columns(column).next().is_some_and(shares)
     }
 
     fn property(
@@ -174,8 +215,10 @@ pub fn is_nil(name: &Name) -> bool {
     name.kind == NameKind::Attribute && &*name.local == "nil" && &*name.namespace == XSI_NAMESPACE
 }
 
-fn key(name: &Name) -> (NameKind, &str, &str) {
-    (name.kind, &name.local, &name.namespace)
+/// What tells one property from another.
+fn label(name: &Name, is_native: bool) -> (NameKind, String) {
+    let Name { kind, local, namespace, .. } = name;
+    (*kind, if is_native { local.to_string() } else { format!("{{{namespace}}}{local}") })
 }
 
 fn step_to(kind: NameKind, columns: Vec<ColumnId>) -> Step {
@@ -195,9 +238,9 @@ pub fn own_text() -> Step {
 }
 
 fn make_names_distinct(fields: &mut [Field], taken: &[Field]) {
-    let mut names: hashbrown::HashSet<_> = taken.iter().map(|field| field.name.clone()).collect();
+    let mut names: HashSet<_> = taken.iter().map(|field| field.name.clone()).collect();
     // One name can come in any number of namespaces, so counting goes on where it stopped.
-    let mut numbers = hashbrown::HashMap::new();
+    let mut numbers = HashMap::new();
     for field in fields {
         let first = field.name.clone();
         while !names.insert(field.name.clone()) {
