@@ -59,6 +59,25 @@ fn properties_behind_wrappers_belong_to_the_object() {
 }
 
 #[test]
+fn a_row_names_the_wrappers_that_tell_its_place() {
+    let account = |n| format!("<account><no>{n}</no><no>0</no></account>");
+    let [one, two, three] = [1, 2, 3].map(account);
+    let data = document(&format!(
+        "<r><tx><from>{one}</from><to><bank>{two}{three}</bank></to></tx><tx><n>1</n></tx></r>"
+    ));
+    let row = |id, ordinal, path| {
+        format!(
+            "{{'_id':{id},'_parent_table':'tx','_parent_id':1,'_ordinal':{ordinal},'_path':'{path}'}}"
+        )
+    };
+    assert_eq!(
+        table_rows(&data, "account"),
+        [row(1, 1, "from/account"), row(2, 1, "to/bank/account"), row(3, 2, "to/bank/account")]
+    );
+    assert!(!table_rows(&data, "tx")[0].contains("_path"));
+}
+
+#[test]
 fn the_json_has_what_the_tree_shows() {
     let json: Value = serde_json::from_str(&document(WRAPPED).schema().unwrap().to_json()).unwrap();
     let book =

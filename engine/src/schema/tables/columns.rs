@@ -1,12 +1,12 @@
 //! The columns of object tables, object/property tables and the table of the rest.
 
 use hashbrown::{HashMap, HashSet};
-use vertq_semantic::model::{Content, Role, SlotId, Structure};
+use vertq_semantic::model::{Content, Role, Slot, SlotId, Structure};
 use vertq_semantic::{Collection, NameKind};
 
 use super::cells::{Cell, Column, Step};
-use super::layout::Layout;
-use super::{Draft, Row};
+use super::layout::{Layout, Place};
+use super::{Draft, Row, RowId};
 use crate::schema::describe;
 
 pub(super) struct Builder<'a> {
@@ -30,15 +30,16 @@ impl<'a> Builder<'a> {
         Self { data, structure, layout, elements: elements.collect() }
     }
 
-    pub fn drafts(&self, mut rows: Vec<Vec<Row>>, rest_slots: Vec<SlotId>) -> Vec<Draft> {
+    pub fn drafts(&self, mut rows: Vec<Vec<Row>>) -> Vec<Draft> {
         let rest = rows.pop().filter(|rest| !rest.is_empty());
         let draft = |(members, rows): (&Vec<SlotId>, Vec<Row>)| {
             let mut columns = links(&rows);
+            columns.extend(self.way_from_parent(&rows));
             columns.extend(members.iter().flat_map(|&member| self.values(members[0], member)));
             Draft { name: self.joined(&self.structure.path(members[0])), rows: vec![rows], columns }
         };
         let tables = self.layout.tables.iter().zip(rows).map(draft);
-        tables.chain(rest.map(|rows| self.rest(rows, rest_slots))).collect()
+        tables.chain(rest.map(|rows| self.rest(rows))).collect()
     }
 
     /// The columns that hold the value of `member` in the table of `head`: none, one or two.
@@ -83,25 +84,51 @@ impl<'a> Builder<'a> {
         path.iter().map(word).collect::<Vec<_>>().join("_")
     }
 
-    fn rest(&self, rows: Vec<Row>, slots: Vec<SlotId>) -> Draft {
+    /// For each row, the path to it from the object around it, less the first `skip(slot)` steps.
+    fn paths(&self, rows: &[Row], skip: impl Fn(SlotId) -> usize) -> Cell {
         let (mut numbers, mut paths) = (HashMap::new(), Vec::new());
-        let number = |&id: &SlotId| {
-            *numbers.entry(id).or_insert_with(|| {
-                let steps = self.structure.path(id).into_iter();
-                let steps: Vec<_> =
-                    steps.map(|id| describe::step(self.data, self.structure, id)).collect();
+        let number = |row: &Row| {
+            *numbers.entry(row.slot).or_insert_with(|| {
+                let slot = row.slot as SlotId;
+                let steps = self.structure.path(slot).into_iter().skip(skip(slot));
+                let steps: Vec<_> = steps
+                    .filter(|&id| id != Structure::DOCUMENTS)
+                    .map(|id| describe::step(self.data, self.structure, id))
+                    .collect();
                 paths.push(steps.join("/"));
                 paths.len() - 1
             })
         };
-        let indices = slots.iter().map(number).collect();
+        Cell::Listed(rows.iter().map(number).collect(), paths)
+    }
+
+    /// Wrappers have no rows. Where they alone tell two rows' places apart, as a debtor's account
+    /// from a creditor's, a column names them.
+    fn way_from_parent(&self, rows: &[Row]) -> Option<Column> {
+        let mut ways = HashMap::new();
+        let is_second_way =
+            |row: &Row| *ways.entry(row.parent.map(RowId::table)).or_insert(row.slot) != row.slot;
+        let steps_to_parent = |slot| {
+            let is_cell = |id: &SlotId| matches!(self.layout.places[*id], Place::Cells(_));
+            let path = self.structure.path(slot);
+            path[..path.len() - 1].iter().rposition(|id| !is_cell(id)).map_or(0, |at| at + 1)
+        };
+        let is_needed = rows.iter().any(is_second_way);
+        is_needed.then(|| Column::new("_path", self.paths(rows, steps_to_parent)))
+    }
+
+    fn rest(&self, rows: Vec<Row>) -> Draft {
+        let content = |row: &Row| match &self.structure.slots[row.slot as SlotId] {
+            Slot { role: Role::Link(object), .. } => self.structure.slots[*object].content,
+            slot => slot.content,
+        };
         let only = |name, cell, wanted: &dyn Fn(Content) -> bool| {
-            let marked = slots.iter().map(|&id| wanted(self.structure.slots[id].content)).collect();
+            let marked = rows.iter().map(|row| wanted(content(row))).collect();
             Column { steps: vec![Step::Only(marked)], ..Column::new(name, cell) }
         };
         let mut columns = links(&rows);
         columns.extend([
-            Column::new("path", Cell::Listed(indices, paths)),
+            Column::new("path", self.paths(&rows, |_| 0)),
             Column::new("namespace", Cell::Namespace),
             only("value", Cell::Text, &|content| content != Content::Elements),
             only("value_xml", Cell::Xml, &|content| content == Content::Prose),

@@ -84,32 +84,24 @@ impl Layout {
         Self { places, tables }
     }
 
-    /// The rows of each table and, last, of the rest; and the slot of each row of the rest.
-    pub fn rows(
-        &self,
-        data: &Collection,
-        structure: &mut Structure,
-    ) -> Result<(Vec<Vec<Row>>, Vec<SlotId>)> {
+    /// The rows of each table and, last, of the rest.
+    pub fn rows(&self, data: &Collection, structure: &mut Structure) -> Result<Vec<Vec<Row>>> {
         let counts = self.tables.iter().map(|members| structure.slots[members[0]].count as usize);
         check_fits(counts.clone().sum(), size_of::<Row>(), "rows of tables")?;
         let mut rows: Vec<_> = counts.chain([0]).map(Vec::with_capacity).collect();
-        let mut rest_slots = Vec::new();
         // The row that each open element is, or is part of.
         let mut open: Vec<Option<RowId>> = Vec::new();
-        structure.walk(data, |_, Visit { node, holder, depth, ordinal, .. }| {
+        structure.walk(data, |_, Visit { node, slot, holder, depth, ordinal }| {
             open.truncate(depth);
             let parent = open.last().copied().flatten();
             let table = match self.places[holder] {
                 Place::Cells(_) => return open.push(parent),
                 Place::Rows(table) => table,
-                Place::Rest => {
-                    rest_slots.push(holder);
-                    self.tables.len()
-                }
+                Place::Rest => self.tables.len(),
             };
             open.push(Some(RowId::new(table, rows[table].len())));
-            rows[table].push(Row { node, ordinal, parent });
+            rows[table].push(Row { node, ordinal, slot: slot as u32, parent });
         });
-        Ok((rows, rest_slots))
+        Ok(rows)
     }
 }

@@ -53,6 +53,8 @@ impl RowId {
 struct Row {
     node: Node,
     ordinal: u32,
+    /// For an object, the link through which it was reached.
+    slot: u32,
     /// `None` for a root.
     parent: Option<RowId>,
 }
@@ -114,9 +116,9 @@ pub(super) fn all(corpus: &Arc<Corpus>) -> Result<Vec<Table>> {
     let (data, declared) = (&corpus.data, corpus.model.declared());
     let mut structure = Structure::new(data, &corpus.model);
     let layout = Layout::new(corpus, &structure);
-    let (rows, rest_slots) = layout.rows(data, &mut structure)?;
+    let rows = layout.rows(data, &mut structure)?;
     let builder = columns::Builder::new(data, &structure, &layout);
-    let mut drafts = builder.drafts(rows, rest_slots);
+    let mut drafts = builder.drafts(rows);
     if !declared.relationships.is_empty() {
         let links = Links::keys(data, &corpus.model, &structure);
         let related = declared.relationships.iter();
