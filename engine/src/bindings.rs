@@ -1,4 +1,4 @@
-//! What only vertq's own Python package needs. None of it is a promise.
+//! What only vertq's own command and Python package need. None of it is a promise.
 //!
 //! Most is for Spark, which loads each partition of a collection as a database of its own:
 //! [`open`] and [`survey`] each, merge their [`Facts`] in order, and get each one's [`rows`].
@@ -10,6 +10,7 @@ use arrow_array::RecordBatch;
 use arrow_schema::{Schema, SchemaRef};
 use vertq_semantic::model::Declared;
 use vertq_xml::Input;
+pub use vertq_xml::reads;
 
 use crate::database::Extent;
 use crate::error::shown_path;

@@ -31,7 +31,7 @@ use std::path::{Path, PathBuf};
 pub use error::Error;
 pub use events::*;
 pub use options::{Input, Options};
-pub use source::{Listed, list};
+pub use source::{Listed, list, reads};
 
 /// Reads every document of the inputs into the sink, in order, and returns notes for the user.
 pub fn read<S: Sink>(

@@ -11,6 +11,7 @@ use crate::console::{self, Console};
 use crate::failure::{Failure, Result};
 use crate::input::InputArgs;
 use crate::interrupt;
+use crate::output::check_destination;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -52,8 +53,8 @@ impl TablesCommand {
         let path = |table: &Table| {
             self.output.join(format!("{}.{}", table.name(), self.format.extension()))
         };
-        tables.iter().try_for_each(|table| self.spare_sources(&path(table)))?;
         std::fs::create_dir_all(&self.output).map_err(failed)?;
+        tables.iter().try_for_each(|table| check_destination(&path(table), &self.input.sources))?;
         let mut report = String::new();
         for table in &tables {
             let path = path(table);
@@ -65,19 +66,6 @@ impl TablesCommand {
         }
         // Printed last, so that a reader that closes the pipe cannot stop the export.
         console::print(&report)
-    }
-
-    /// Sources in a folder or a glob are XML, so XML tables replace no file at all.
-    fn spare_sources(&self, path: &Path) -> Result<()> {
-        let Ok(target) = path.canonicalize() else { return Ok(()) };
-        let is_target = |source: &PathBuf| source.canonicalize().is_ok_and(|own| own == target);
-        if self.format == Format::Xml || self.input.sources.iter().any(is_target) {
-            let path = path.display();
-            return Err(Failure::Usage(format!(
-                "{path} exists and may be a source; choose another folder"
-            )));
-        }
-        Ok(())
     }
 
     fn write(&self, table: &Table, path: &Path) -> Result<Vec<String>> {

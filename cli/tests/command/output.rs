@@ -76,3 +76,20 @@ fn a_closed_pipe_ends_quietly() {
 fn standard_output_can_be_named() {
     assert_eq!(vertq(&["query", CHEAP, BOOKSTORE, "-o", "/dev/stdout"]).rows(), CHEAP_CSV);
 }
+
+#[test]
+fn no_output_replaces_a_source_in_a_folder_or_a_glob() {
+    let xml = "<r><a><v>9</v></a></r>";
+    let folder = Folder::new().with("r.xml", xml).with("old.csv", "v").with("b.vq", "r: //v;");
+    for args in [
+        &["query", "//v", "*.xml", "-o", "r.xml"][..],
+        &["query", "//v", ".", "-o", "r.xml"],
+        &["query", "--file", "b.vq", ".", "-o", ".", "-f", "xml"],
+        &["tables", ".", "-o", ".", "-f", "xml"],
+    ] {
+        assert!(folder.run(args).failure(2).contains("would replace a source"), "{args:?}");
+    }
+    assert_eq!(folder.read("r.xml"), xml.as_bytes());
+    folder.run(&["query", "//v", ".", "-o", "old.csv"]);
+    assert_eq!(folder.read("old.csv"), b"v\n9\n");
+}

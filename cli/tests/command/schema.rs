@@ -35,7 +35,7 @@ fn csv_tables_keep_text_as_text() {
 fn tables_replace_no_source_and_leave_nothing_after_bad_input() {
     let folder = Folder::new().with("r.csv", XML).with("bad.xml", "<r>");
     let run = folder.run(&["tables", "r.csv", "-o", ".", "-f", "csv"]);
-    assert!(run.failure(2).contains("may be a source"));
+    assert!(run.failure(2).contains("would replace a source"));
     assert!(folder.run(&["tables", "r.csv", "-o", "bad.xml"]).failure(1).contains("not a folder"));
     assert!(folder.run(&["tables", "bad.xml", "-o", "out"]).failure(1).contains("bad.xml:1:"));
     assert_eq!(folder.names(), ["bad.xml", "r.csv"]);

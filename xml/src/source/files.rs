@@ -4,7 +4,9 @@ use std::fs::{self, Metadata};
 use std::io;
 use std::path::{Path, PathBuf};
 
+use super::sniff::{self, Content, HEAD_BYTES};
 use crate::error::Error;
+use crate::text::{Detected, fill};
 
 /// A store in a folder is skipped whole: its text files may look like XML, and may be growing.
 const STORE_MARK: &str = "vertq.manifest";
@@ -31,6 +33,31 @@ pub fn list(path: &Path) -> Result<Vec<Listed>, Error> {
         (Err(_), Some(pattern)) => add_matches(pattern, &mut files)?,
     }
     Ok(files)
+}
+
+/// Whether reading a path, folder or glob would take documents from `file`.
+pub fn reads(source: &Path, file: &Path) -> bool {
+    let Some(file) = file.canonicalize().ok().filter(|file| file.is_file()) else { return false };
+    let may_hold_xml = may_hold_xml(&file);
+    if source.is_dir() && !may_hold_xml {
+        return false;
+    }
+    let is_it = |listed: &Listed| {
+        (may_hold_xml || !listed.in_folder)
+            && (listed.path.file_name() == file.file_name() || listed.path.is_symlink())
+            && listed.path.canonicalize().is_ok_and(|own| own == file)
+    };
+    list(source).is_ok_and(|files| files.iter().any(is_it))
+}
+
+fn may_hold_xml(file: &Path) -> bool {
+    let mut head = [0; HEAD_BYTES];
+    let Ok(mut file) = fs::File::open(file) else { return true };
+    let length = fill(&mut file, &mut head).0;
+    let head = &head[..length];
+    sniff::packing(head).is_some()
+        || sniff::content(head, length < HEAD_BYTES, Detected::from_head(head, None))
+            == Content::Xml
 }
 
 pub fn cannot_open(path: &Path, error: &io::Error) -> Error {

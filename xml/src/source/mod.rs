@@ -8,7 +8,7 @@ mod sniff;
 mod unpack;
 
 pub use feed::{Outlet, Plan};
-pub use files::{Listed, list};
+pub use files::{Listed, list, reads};
 pub use item::{ArchivedDtd, Chunk, FileInfo, Home, Item};
 pub use readers::read_dtd;
 pub use unpack::archived_dtds;

@@ -7,6 +7,8 @@ use memchr::memmem;
 
 use crate::text::{Decoder, Detected};
 
+pub const HEAD_BYTES: usize = 4096;
+
 #[derive(Clone, Copy)]
 pub enum Packing {
     Gzip,

@@ -8,11 +8,10 @@ use std::sync::Arc;
 use super::Flow;
 use super::item::{ArchivedDtd, Home, Origin};
 use super::readers::{Counted, Exact, Failing, describe, read_dtd, xz, zstd};
-use super::sniff::{self, Packing};
+use super::sniff::{self, HEAD_BYTES, Packing};
 use crate::limits;
 use crate::text::fill;
 
-const HEAD_BYTES: usize = 4096;
 const BUFFER_BYTES: usize = 64 << 10;
 
 /// A file at any level of packing.
