@@ -155,7 +155,8 @@ pub(crate) fn fail<T>(at: usize, cause: impl Into<String>) -> Parse<T> {
 pub(crate) mod help {
     pub const CHARACTER: &str = "--recover replaces illegal characters with U+FFFD";
     pub const AMPERSAND: &str = "write it as &amp;, or keep it as text with --recover";
-    pub const SKIP: &str = "--recover skips broken documents and reads the rest";
+    pub const SKIP: &str =
+        "--recover skips broken documents, and reads on at the next `<?xml` or file";
     pub const ENCODING: &str = "give the encoding with --encoding, such as --encoding windows-1252";
     pub const DTD: &str = "give the DTD that declares it with --dtd FILE";
     pub const NO_DTD: &str = "--no-dtd reads the document without its DTD";

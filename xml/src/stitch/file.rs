@@ -193,7 +193,7 @@ impl File {
         }
         if let Some(first) = &self.first_skip {
             let documents = count(self.skipped, "broken document");
-            parts.push(format!("skipped {documents}, the first at {}", first.headline()));
+            parts.push(format!("skipped {documents}, each with all after it up to the next `<?xml` or the end of the file; the first at {}", first.headline()));
         }
         (!parts.is_empty())
             .then(|| format!("{}: {}", printable(&self.state.info.name), parts.join("; ")))

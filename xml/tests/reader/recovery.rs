@@ -32,7 +32,9 @@ fn a_broken_document_is_skipped_up_to_the_next_declaration() {
     assert_eq!(read.abandoned, 3);
     assert_eq!(
         read.notes,
-        ["in.xml: skipped 6 broken documents, the first at in.xml:2:28: expected </c>, found </b>"]
+        [
+            "in.xml: skipped 6 broken documents, each with all after it up to the next `<?xml` or the end of the file; the first at in.xml:2:28: expected </c>, found </b>"
+        ]
     );
 }
 
