@@ -176,6 +176,15 @@ fn versions_of_a_format_share_the_columns_of_a_star() {
 }
 
 #[test]
+fn an_extension_does_not_take_a_plain_name_under_a_star() {
+    let item = "<e i:k='1' k='2'><i:t>a</i:t><t xmlns='urn:x'>b</t><t>c</t><i:only>d</i:only></e>";
+    assert_eq!(
+        rows(&document(&format!("<r xmlns:i='urn:i'>{item}</r>")), "//e { * }"),
+        ["{'i_k':1,'k':2,'t':'c','i_t':'a','t_2':'b','only':'d'}"]
+    );
+}
+
+#[test]
 fn dates_times_and_long_numbers_keep_their_values() {
     let data = document(
         "<r><v d='2020-02-29' t='10:00:00.5' z='2020-01-01T01:00:00+01:00' big='99999999999999999999' i='9223372036854775807'/>

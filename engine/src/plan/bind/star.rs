@@ -104,12 +104,22 @@ impl Binder<'_> {
         let element_names: HashSet<_> = elements.iter().map(|name| &name.local).collect();
         let steps = self.property_steps(&context, &attributes, &elements, scope)?;
         let mut fields = Vec::new();
-        for (name, step) in steps {
+        // Of the properties with one local name, the native one keeps it.
+        let mut namesakes: HashMap<_, (usize, bool)> = HashMap::new();
+        for &(name, is_native, _) in &steps {
+            let (count, has_native) = namesakes.entry((name.kind, &name.local)).or_default();
+            (*count, *has_native) = (*count + 1, *has_native || is_native);
+        }
+        for (name, is_native, step) in steps {
             let value = Expr::path(context.clone(), vec![step], span.clone());
-            let is_shadowed =
-                name.kind == NameKind::Attribute && element_names.contains(&name.local);
-            let column = if is_shadowed { name.step() } else { name.local.to_string() };
-            self.property(column, &name.local, value, expansion, scope, &mut fields)?;
+            let Name { kind, local, prefix, .. } = name;
+            let column = match namesakes[&(*kind, local)] {
+                (2.., _) if !is_native && !prefix.is_empty() => format!("{prefix}_{local}"),
+                (_, true) if !is_native => format!("{local}_2"),
+                _ if *kind == NameKind::Attribute && element_names.contains(local) => name.step(),
+                _ => local.to_string(),
+            };
+            self.property(column, local, value, expansion, scope, &mut fields)?;
         }
         if fields.is_empty() || self.has_text(&self.reach(&context, scope))? {
             let value = match elements.is_empty() {
@@ -122,14 +132,14 @@ impl Binder<'_> {
         Ok(fields)
     }
 
-    /// One step for each property, in the order of the names.
+    /// Each property's name, whether it is native, and its step, in the order of the names.
     fn property_steps<'n>(
         &self,
         context: &Expr,
         attributes: &'n [Name],
         elements: &'n [Name],
         scope: Scope<'_>,
-    ) -> Result<Vec<(&'n Name, Step)>> {
+    ) -> Result<Vec<(&'n Name, bool, Step)>> {
         let parents = context.places().map_or(&[][..], |places| &places.columns);
         let children = summary::children(self.data, parents);
         let mut columns_of: HashMap<_, Vec<_>> = HashMap::new();
@@ -152,9 +162,10 @@ impl Binder<'_> {
         }
         let mut steps = Vec::new();
         for name in attributes.iter().chain(elements) {
-            for label in [true, false].into_iter().filter_map(|n| labels.take(&label(name, n))) {
+            for is_native in [true, false] {
+                let Some(label) = labels.take(&label(name, is_native)) else { continue };
                 let step = step_to(name.kind, columns_of.remove(&label).unwrap_or_default());
-                steps.push((name, Step { label: label.1.into(), ..step }));
+                steps.push((name, is_native, Step { label: label.1.into(), ..step }));
             }
         }
         Ok(steps)
