@@ -1,13 +1,15 @@
 //! Holds the data to its declarations. Each test reports its first offender in document order.
 
 use vertq_semantic::model::{
-    DeclaredObject, DeclaredType, Property, Relationship, elements_named, enclosing, fits, in_order,
+    Declared, DeclaredObject, DeclaredType, Property, Relationship, elements_named, enclosing,
+    fits, in_order, is_reference_to_namesake,
 };
 use vertq_semantic::value::{Profile, trim};
 use vertq_semantic::{Collection, Node};
 
 use super::identity::Identities;
 use super::place::contradiction;
+use super::xsd::forms;
 use crate::Result;
 use crate::error::{excerpt, guarded};
 use crate::exec::Corpus;
@@ -25,18 +27,21 @@ pub(crate) fn check_part(corpus: &Corpus) -> Result<()> {
 fn checked_objects(corpus: &Corpus) -> Result<Identities<'_>> {
     let (data, declared) = (&corpus.data, corpus.model.declared());
     for (name, entry) in declared.entries() {
-        let elements = elements(data, name);
+        let elements = elements(data, declared, name);
         check_counts(data, name, entry, &elements)?;
-        for (path, &declared) in &entry.types {
-            check_type(data, name, path, declared, &elements)?;
+        for (path, &wanted) in &entry.types {
+            check_type(corpus, name, path, wanted, &elements)?;
         }
     }
-    declared.relationships.iter().try_for_each(|related| check_nesting(data, related))?;
+    declared.relationships.iter().try_for_each(|related| check_nesting(data, declared, related))?;
     Identities::checked(data, declared)
 }
 
-pub(super) fn elements(data: &Collection, name: &str) -> Vec<Node> {
-    in_order(data, &elements_named(data, name)).collect()
+/// The elements that declarations for `name` speak of.
+pub(super) fn elements(data: &Collection, declared: &Declared, name: &str) -> Vec<Node> {
+    let mut columns = elements_named(data, name);
+    columns.retain(|&column| !is_reference_to_namesake(data, declared, column));
+    in_order(data, &columns).collect()
 }
 
 fn check_counts(
@@ -73,7 +78,7 @@ fn check_counts(
 }
 
 fn check_type(
-    data: &Collection,
+    Corpus { data, model, .. }: &Corpus,
     name: &str,
     path: &str,
     declared: DeclaredType,
@@ -93,7 +98,11 @@ fn check_type(
         profile.add(value(node));
     }
     let value_type = declared.value_type(&profile);
-    let misfits = nodes.into_iter().filter(|&node| !fits(value_type, value(node)));
+    let may_stay_text =
+        model.declared().unused_xsd.is_some() && declared.or_text(&profile) != declared;
+    let is_allowed =
+        |text| fits(value_type, text) || may_stay_text && forms::is_valid(declared, text);
+    let misfits = nodes.into_iter().filter(|&node| !is_allowed(value(node)));
     let Some(node) = misfits.min_by_key(|&node| data.position(node)) else { return Ok(()) };
     let zoned = declared == DeclaredType::Timestamp && profile.has(Profile::ZONED_TIMESTAMP);
     let cause = format!(
@@ -107,9 +116,14 @@ fn check_type(
     Err(contradiction(data, node, &cause, None))
 }
 
-fn check_nesting(data: &Collection, relationship: &Relationship) -> Result<()> {
+fn check_nesting(
+    data: &Collection,
+    declared: &Declared,
+    relationship: &Relationship,
+) -> Result<()> {
     for pair in relationship.objects.windows(2) {
-        let (outer, inner) = (elements(data, &pair[0]), elements(data, &pair[1]));
+        let (outer, inner) =
+            (elements(data, declared, &pair[0]), elements(data, declared, &pair[1]));
         let around = enclosing(data, &outer, &inner);
         // An object that is related to its own kind has outermost members.
         let stray = around.iter().position(Option::is_none).filter(|_| pair[0] != pair[1]);

@@ -44,7 +44,7 @@ impl<'a> Identities<'a> {
         targets.dedup();
         let shown = |key: &[&str]| excerpt(&key.join(", "));
         let mut seen = HashMap::new();
-        for node in elements(data, name) {
+        for node in elements(data, self.declared, name) {
             let value =
                 |part: &Property<'_>| Some(trim(data.string_value(*part.of(node).first()?)));
             let Some(key) = parts.iter().map(value).collect::<Option<Vec<_>>>() else { continue };
@@ -125,11 +125,13 @@ impl<'a> Identities<'a> {
 
     /// Whether no object has the property twice. That reads them all, so the answer is kept.
     fn is_single(&mut self, name: &'a str, path: &str) -> bool {
-        let data = self.data;
+        let (data, declared) = (self.data, self.declared);
         *self.single.entry((name, path.to_owned())).or_insert_with(|| {
             let ends = path.match_indices('/').map(|(at, _)| at).chain([path.len()]);
             let ways: Vec<_> = ends.map(|end| Property::new(data, name, &path[..end])).collect();
-            elements(data, name).iter().all(|&node| ways.iter().all(|way| way.of(node).len() < 2))
+            elements(data, declared, name)
+                .iter()
+                .all(|&node| ways.iter().all(|way| way.of(node).len() < 2))
         })
     }
 
@@ -137,7 +139,7 @@ impl<'a> Identities<'a> {
         for (name, entry) in self.declared.entries() {
             for (path, target) in &entry.references {
                 let property = Property::new(self.data, name, path);
-                let objects = elements(self.data, name).into_iter();
+                let objects = elements(self.data, self.declared, name).into_iter();
                 for node in objects.flat_map(|object| property.of(object)) {
                     self.check_reference(node, target)?;
                 }

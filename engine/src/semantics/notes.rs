@@ -1,6 +1,9 @@
 //! Notes on declarations that have no effect.
 
-use vertq_semantic::model::{DeclaredObject, Property, elements_named, typed_pair};
+use std::collections::BTreeMap;
+
+use vertq_semantic::model::{DeclaredObject, DeclaredType, Property, elements_named, typed_pair};
+use vertq_semantic::value::Profile;
 use vertq_semantic::{Collection, NameKind};
 
 use crate::error::{excerpt, nearest};
@@ -19,6 +22,7 @@ pub(crate) fn notes(corpus: &Corpus) -> Vec<String> {
         if !declared.entries().any(|(name, _)| occurs(name)) {
             notes.push("the XSD declares nothing for the elements of this data".to_owned());
         }
+        notes.extend(kept_as_text(corpus));
         return notes;
     }
     let related = declared.relationships.iter();
@@ -50,6 +54,29 @@ pub(crate) fn notes(corpus: &Corpus) -> Vec<String> {
     let mut seen = hashbrown::HashSet::new();
     notes.retain(|note| seen.insert(note.clone()));
     notes
+}
+
+/// The properties that have a value which is valid in XSD and which their column's type cannot hold.
+fn kept_as_text(Corpus { data, model, .. }: &Corpus) -> Vec<String> {
+    let mut properties = BTreeMap::new();
+    for column in data.column_ids() {
+        if let Some(declared) = model.declared_type(data, column)
+            && declared != DeclaredType::Text
+            && let Some(parent) = data.parent_columns(column).next()
+        {
+            let names = [column, parent].map(|id| excerpt(&data.name_of(id).step()));
+            let (_, profile) = properties.entry(names).or_insert((declared, Profile::default()));
+            profile.merge(data.column(column).profile());
+        }
+    }
+    properties.retain(|_, (declared, profile)| declared.or_text(profile) != *declared);
+    let note = |([name, parent], (declared, profile)): ([String; 2], (DeclaredType, Profile))| {
+        let wanted = declared.value_type(&profile).name();
+        format!(
+            "`{name}` of `{parent}` stays text, since the type {wanted} cannot hold all its values"
+        )
+    };
+    properties.into_iter().map(note).collect()
 }
 
 fn hint(near: Option<String>) -> String {

@@ -156,3 +156,65 @@ fn data_that_breaks_an_xsd_shows_the_node() {
         assert_refused(&PARTS.replace(right, wrong), XSD, &[wanted]);
     }
 }
+
+fn xsd_of(parts: &str) -> String {
+    format!("<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema'>{parts}</xs:schema>")
+}
+
+#[test]
+fn what_an_xsd_allows_and_no_type_holds_stays_text() {
+    let (time, long) = ("2020-01-01T10:00:00", "1".repeat(40));
+    for (kind, plain, odd, wrong) in [
+        ("date", "2020-01-01", "2020-01-01Z", "2020-02-30Z"),
+        ("date", "2020-01-01", "-12000-02-29+01:00", "12001-02-29"),
+        ("time", "10:00:00", "10:00:00-05:00", "24:00:01"),
+        ("time", "10:00:00", "10:00:00.0123456789", "10:00:00."),
+        ("double", "1.5", "-INF", "inf"),
+        ("integer", "1", "9223372036854775808", "1.5"),
+        ("integer", "1", &long, "x"),
+        ("decimal", "1.5", &long, "1.2.3"),
+        ("dateTime", time, "2020-01-01T10:00:00Z", "2020-01-01Z"),
+        ("dateTime", time, "2020-01-01T24:00:00", "2020-01-01T25:00:00"),
+        ("dateTime", "0001-01-01T00:00:00", "2020-01-01T10:00:00.1234567", "T"),
+    ] {
+        let xsd = xsd_of(&format!(
+            "<xs:element name='a'><xs:complexType><xs:attribute name='v' type='xs:{kind}'/></xs:complexType></xs:element>"
+        ));
+        let xml = format!("<r><a v='{plain}'/><a v='{odd}'/></r>");
+        let data = open(&xml, &xsd).unwrap();
+        assert_eq!(rows(&data, "//@v"), [plain, odd].map(|value| format!("{{'v':'{value}'}}")));
+        assert!(table_rows(&data, "a")[1].ends_with(&format!("'v':'{odd}'}}")));
+        assert!(data.notes()[0].starts_with("`@v` of `a` stays text"), "{odd}");
+        let broken = xml.replace("</r>", &format!("<a v='{wrong}'/></r>"));
+        assert_refused(&broken, &xsd, &[&format!("'{wrong}' does not fit")]);
+    }
+}
+
+#[test]
+fn an_element_may_take_a_type_that_extends_its_own() {
+    let n = "<xs:sequence><xs:element name='n' type='xs:string'/></xs:sequence>";
+    let xsd = xsd_of(&format!(
+        "<xs:element name='a' type='One'/><xs:complexType name='One'>{n}</xs:complexType>
+         <xs:complexType name='Two'><xs:complexContent><xs:extension base='One'>{n}</xs:extension></xs:complexContent></xs:complexType>"
+    ));
+    let xml = "<a xmlns:xsi='http://www.w3.org/2001/XMLSchema-instance' xsi:type='Two'><n>1</n><n>2</n></a>";
+    assert_eq!(rows(&open(xml, &xsd).unwrap(), "/a { n }"), ["{'n':['1','2']}"]);
+}
+
+#[test]
+fn declared_text_stays_text_beside_undeclared_numbers() {
+    let xml = "<r><dep><v>19.0</v></dep><dep><v>4.12</v></dep><plug><v>3</v></plug></r>";
+    let data = open(xml, "[elements.dep]\ntypes = { v = 'text' }").unwrap();
+    assert_eq!(rows(&data, "//v"), ["{'v':'19.0'}", "{'v':'4.12'}", "{'v':'3'}"]);
+    assert_eq!(rows(&data, "//plug/v"), ["{'v':3}"]);
+}
+
+#[test]
+fn a_reference_may_have_the_name_of_its_object() {
+    let xml = "<r><dept id='1' name='D'/><emp><dept>1</dept></emp></r>";
+    let toml = "[objects.dept]\nkey = '@id'\n[objects.emp]\nreferences = { dept = 'dept' }";
+    let data = open(xml, toml).unwrap();
+    assert_eq!(rows(&data, "//emp { in: id(dept)/@name }"), ["{'in':'D'}"]);
+    assert!(table_rows(&data, "emp")[0].ends_with("'dept':1}"));
+    assert_refused(&xml.replace(">1<", ">2<"), toml, &["this refers to '2'"]);
+}

@@ -33,6 +33,16 @@ impl Declared {
         self.objects.get(name).or_else(|| self.elements.get(name))
     }
 
+    /// Whether `name` under `parent` is declared to refer to the object of its own name.
+    pub fn refers_to_namesake(&self, parent: &str, name: &str) -> bool {
+        self.entries().any(|(owner, entry)| {
+            entry.references.iter().filter(|(_, target)| *target == name).any(|(path, _)| {
+                let mut names = path.rsplit('/').chain([owner]);
+                names.next() == Some(name) && names.next() == Some(parent)
+            })
+        })
+    }
+
     pub fn is_participant(&self, name: &str) -> bool {
         self.relationships.iter().any(|related| related.objects.iter().any(|own| own == name))
     }
@@ -105,6 +115,37 @@ impl DeclaredType {
         ("time", Self::Time),
         ("timestamp", Self::Timestamp),
     ];
+
+    /// The type for values with these declarations. What is declared text must not become a number.
+    pub fn common(types: &[Option<Self>]) -> Option<Self> {
+        if types.contains(&Some(Self::Text)) {
+            return Some(Self::Text);
+        }
+        types.first().copied().flatten().filter(|_| types.iter().all(|one| *one == types[0]))
+    }
+
+    /// Text in place of a type that cannot hold these values, such as an XSD's dates with a zone.
+    pub fn or_text(self, profile: &Profile) -> Self {
+        let only = |kinds: u32| profile.kinds() & !kinds == 0;
+        let has_exponents = profile.has(Profile::EXPONENT);
+        let holds = match self {
+            Self::Text | Self::Bool => true,
+            Self::Int => {
+                !profile.has(Profile::BEYOND_INT64)
+                    && (has_exponents || !profile.has(Profile::INEXACT))
+            }
+            Self::Decimal => has_exponents || profile.number_type() != ValueType::Float,
+            Self::Float => profile.others == 0,
+            Self::Date => only(Profile::DATE),
+            Self::Time => only(Profile::TIME),
+            Self::Timestamp => {
+                (only(Profile::DATE | Profile::TIMESTAMP) || only(Profile::ZONED_TIMESTAMP))
+                    && !(profile.has(Profile::NANOSECONDS)
+                        && profile.has(Profile::BEYOND_NANOSECONDS))
+            }
+        };
+        if holds { self } else { Self::Text }
+    }
 
     /// This type, with the precision that values of this profile need.
     pub fn value_type(self, profile: &Profile) -> ValueType {

@@ -71,6 +71,7 @@ impl Model {
         let name = data.name_of(column);
         if name.kind != NameKind::Element
             || self.declared.wrappers.iter().any(|wrapper| **wrapper == *name.local)
+            || is_reference_to_namesake(data, &self.declared, column)
         {
             return Some(false);
         }
@@ -111,7 +112,10 @@ impl Model {
 
     fn object(&self, data: &Collection, column: ColumnId) -> Option<&DeclaredObject> {
         let name = data.name_of(column);
-        self.declared.objects.get(&*name.local).filter(|_| name.kind == NameKind::Element)
+        self.declared.objects.get(&*name.local).filter(|_| {
+            name.kind == NameKind::Element
+                && !is_reference_to_namesake(data, &self.declared, column)
+        })
     }
 
     pub fn declared_type(&self, data: &Collection, column: ColumnId) -> Option<DeclaredType> {
@@ -122,6 +126,13 @@ impl Model {
         let as_property = self.types.get(&(data.name_of(parent).step(), step.clone()));
         *as_property.or_else(|| self.types.get(&(String::new(), step)))?
     }
+}
+
+/// Whether these elements only refer to the object of their name, as `dept` in `emp` may.
+pub fn is_reference_to_namesake(data: &Collection, declared: &Declared, column: ColumnId) -> bool {
+    let name = &data.name_of(column).local;
+    let refers = |parent| declared.refers_to_namesake(&data.name_of(parent).local, name);
+    declared.objects.contains_key(&**name) && data.parent_columns(column).next().is_some_and(refers)
 }
 
 /// The last two names on the way to a property, if they occur together nowhere else. A column holds

@@ -103,7 +103,7 @@ impl Slot {
     pub fn value_type(&self) -> ValueType {
         match self.declared_type {
             _ if self.defies_nil => ValueType::Text,
-            Some(declared) => declared.value_type(&self.profile),
+            Some(declared) => declared.or_text(&self.profile).value_type(&self.profile),
             None => self.profile.value_type(),
         }
     }
@@ -151,7 +151,7 @@ impl Structure {
         structure
     }
 
-    /// An object takes a type only if it has it in every place.
+    /// An object takes a type only if it has it in every place; text, if it has that in any.
     fn set_declared_types(&mut self, data: &Collection, model: &Model) {
         let mut of_objects = HashMap::new();
         for slot in self.slots.iter_mut().skip(1) {
@@ -160,7 +160,7 @@ impl Structure {
                 Role::Member => slot.declared_type = declared,
                 Role::Link(object) => {
                     let known = of_objects.entry(object).or_insert(declared);
-                    *known = known.filter(|_| *known == declared);
+                    *known = DeclaredType::common(&[*known, declared]);
                 }
                 Role::Object | Role::Text => {}
             }

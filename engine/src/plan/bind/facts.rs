@@ -88,16 +88,19 @@ impl Binder<'_> {
         self.fact(&[path], |facts| &mut facts.names, find)
     }
 
-    /// The type that is declared for all that `expr` reaches, if there is one.
+    /// The type that declarations give all that `expr` reaches, if they give one.
     pub fn declared_type(&self, expr: &Expr, scope: Scope<'_>) -> Result<Option<DeclaredType>> {
         let Some(places) = expr.places().filter(|places| !places.unlabelled) else {
             return Ok(None);
         };
         let declared = |&column: &u32| self.model.declared_type(self.data, column);
         let find = || Ok(places.columns.iter().map(declared).collect());
-        let types =
-            self.fact(&[&self.reach(expr, scope)], |facts| &mut facts.declared_types, find)?;
-        Ok(types.first().copied().flatten().filter(|_| types.iter().all(|one| *one == types[0])))
+        let reach = self.reach(expr, scope);
+        let types = self.fact(&[&reach], |facts| &mut facts.declared_types, find)?;
+        Ok(match DeclaredType::common(&types) {
+            common @ (None | Some(DeclaredType::Text | DeclaredType::Bool)) => common,
+            Some(common) => Some(common.or_text(&self.profile(&reach, false)?)),
+        })
     }
 
     pub fn labelled_nodes(&self) -> u64 {

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use roxmltree::Node;
 use vertq_semantic::model::DeclaredType;
 
@@ -57,6 +57,8 @@ pub(super) struct Definitions<'a> {
     /// By kind, namespace and name. Both kinds of type are `type`.
     globals: HashMap<(&'a str, &'a str, &'a str), Node<'a, 'a>>,
     contents: HashMap<Node<'a, 'a>, Content>,
+    /// The types that derive from a type, by its local name.
+    derived: HashMap<&'a str, Vec<Node<'a, 'a>>>,
     /// The names that are referred to and not defined.
     pub missing: BTreeSet<String>,
 }
@@ -69,7 +71,27 @@ impl<'a> Definitions<'a> {
             if let Some(name) = node.attribute("name") {
                 self.globals.insert((kind, namespace, name), node);
             }
+            let derivations = parts(node).flat_map(|(_, content)| parts(content));
+            for base in derivations.filter_map(|(_, part)| part.attribute("base")) {
+                self.derived.entry(local(base)).or_default().push(node);
+            }
         }
+    }
+
+    /// With `xsi:type`, an element may take any type that derives from its own.
+    pub fn of_element(&mut self, element: Node<'a, 'a>) -> Content {
+        let mut content = self.content(element, 0);
+        let mut pending: Vec<_> = element.attribute("type").map(local).into_iter().collect();
+        let mut seen = HashSet::new();
+        while let Some(name) = pending.pop() {
+            for derived in self.derived.get(name).cloned().unwrap_or_default() {
+                if derived.tag_name().name() == "complexType" && seen.insert(derived) {
+                    content.add(self.content(derived, 0), false);
+                    pending.extend(derived.attribute("name"));
+                }
+            }
+        }
+        content
     }
 
     /// A schema with no target namespace takes on that of the one that includes it.

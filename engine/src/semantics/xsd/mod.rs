@@ -4,6 +4,7 @@
 mod constraints;
 mod content;
 mod files;
+pub(super) mod forms;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
@@ -33,7 +34,7 @@ pub(super) fn read(path: &Path, bytes: Vec<u8>) -> Result<Declared> {
         match (node.tag_name().name(), node.attribute("name")) {
             ("annotation" | "redefine" | "override", _) => continue,
             ("element", Some(name)) => {
-                contents.entry(name).or_default().add(definitions.content(node, 0), false);
+                contents.entry(name).or_default().add(definitions.of_element(node), false);
             }
             ("key" | "unique" | "keyref", _) => constraints.push(node),
             _ => {}
