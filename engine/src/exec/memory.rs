@@ -1,6 +1,20 @@
-//! Refusing work that cannot fit in memory, before the system kills the process for it.
+//! A query's memory: keeping it for reuse, and refusing work before the system kills the process.
+
+use std::sync::Once;
 
 use crate::{Error, ErrorKind, Result};
+
+/// glibc hands freed memory back to the system until it has seen a large block freed (mallopt(3)).
+/// Opening a store frees none, so each query would fault all its vectors in again.
+pub fn keep_freed_memory() {
+    const BLOCK_BYTES: usize = 16 << 20;
+    static ONCE: Once = Once::new();
+    ONCE.call_once(|| {
+        let mut untouched = Vec::<u8>::new();
+        _ = untouched.try_reserve_exact(BLOCK_BYTES);
+        std::hint::black_box(untouched);
+    });
+}
 
 /// Checks that `count` items of `item_bytes` each can be held. `what` names them in the error.
 pub fn check_fits(count: usize, item_bytes: usize, what: &str) -> Result<()> {

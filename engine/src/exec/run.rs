@@ -13,7 +13,7 @@ use super::extract::arrow_fields;
 use super::parallel::WORTH_SHARING;
 use super::rows::kept;
 use super::trace::Trace;
-use super::{Context, Executor, Scratch, arrays, group};
+use super::{Context, Executor, Scratch, arrays, group, memory};
 use crate::Result;
 use crate::error::excerpt;
 use crate::plan::bind::bind;
@@ -39,6 +39,7 @@ pub struct Execution {
 impl Execution {
     /// Plans the query and finds its rows. Their values are extracted as batches are asked for.
     pub fn start(context: Context, query: &syntax::Query, traced: bool) -> Result<Self> {
+        memory::keep_freed_memory();
         let (plan, notes) =
             bind(query, &context.text, context.corpus.knowledge(), &context.settings, &context)?;
         let plan = Box::new(plan);
