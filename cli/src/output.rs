@@ -83,7 +83,7 @@ pub(crate) fn check_destination(path: &Path, sources: &[PathBuf]) -> Result<()> 
     if path.parent().is_some_and(|folder| folder != Path::new("") && !folder.is_dir()) {
         return refuse("its folder does not exist");
     }
-    if sources.iter().any(|source| vertq::bindings::reads(source, path)) {
+    if vertq::bindings::reads(sources, path) {
         let path = path.display();
         return Err(Failure::Usage(format!("-o {path} would replace a source")));
     }

@@ -59,6 +59,7 @@ pub(super) fn leading_name(text: &str) -> &str {
     if !text.starts_with(starts_name) {
         return "";
     }
+    // ASCII letters need no decoding.
     let letters = text.bytes().take_while(u8::is_ascii_alphabetic).count();
     let rest = &text[letters..];
     &text[..letters + rest.find(|c| !continues_name(c)).unwrap_or(rest.len())]
@@ -70,6 +71,7 @@ pub fn is_name(text: &str) -> bool {
 
 /// `text` after its leading space and `#` comments.
 pub(super) fn skip_space(mut text: &str) -> &str {
+    // Printable ASCII from `$` on is neither space nor `#`, and is what mostly comes next.
     while !matches!(text.as_bytes(), [b'$'..=b'~', ..]) {
         text = text.trim_start_matches(|c: char| c.is_whitespace() || c == '\u{FEFF}');
         match text.strip_prefix('#') {

@@ -175,6 +175,11 @@ impl Structure {
         (1..self.slots.len()).filter(|&id| self.slots[id].role == Role::Object)
     }
 
+    /// The slot of a node's value and members: the object if `slot` is a link, else the same.
+    pub fn holder(&self, slot: SlotId) -> SlotId {
+        if let Role::Link(object) = self.slots[slot].role { object } else { slot }
+    }
+
     /// The slots from an object down to `slot`, both included.
     pub fn path(&self, slot: SlotId) -> Vec<SlotId> {
         let mut path: Vec<_> =

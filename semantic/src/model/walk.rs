@@ -13,7 +13,7 @@ const TEXT: Tag = Tag::MAX;
 pub struct Visit {
     pub node: Node,
     pub slot: SlotId,
-    /// The slot of its value and members: the object if `slot` is a link, else the same.
+    /// See [`Structure::holder`].
     pub holder: SlotId,
     /// How many elements are around it.
     pub depth: usize,
@@ -98,7 +98,7 @@ impl Structure {
                 continue;
             }
             let (slot, depth) = (self.slot_of(node, parent.holder), open.len() - 1);
-            let holder = if let Role::Link(object) = self.slots[slot].role { object } else { slot };
+            let holder = self.holder(slot);
             let ordinal = ordinals.next(slot, parent.node);
             visit(&mut self.slots, Visit { node, slot, holder, depth, ordinal });
             if column.has_text && self.slots[holder].content == Content::Elements {

@@ -35,19 +35,17 @@ pub fn list(path: &Path) -> Result<Vec<Listed>, Error> {
     Ok(files)
 }
 
-/// Whether reading a path, folder or glob would take documents from `file`.
-pub fn reads(source: &Path, file: &Path) -> bool {
+/// Whether reading these paths, folders or globs would take documents from `file`.
+pub fn reads(sources: &[PathBuf], file: &Path) -> bool {
     let Some(file) = file.canonicalize().ok().filter(|file| file.is_file()) else { return false };
     let may_hold_xml = may_hold_xml(&file);
-    if source.is_dir() && !may_hold_xml {
-        return false;
-    }
     let is_it = |listed: &Listed| {
         (may_hold_xml || !listed.in_folder)
             && (listed.path.file_name() == file.file_name() || listed.path.is_symlink())
             && listed.path.canonicalize().is_ok_and(|own| own == file)
     };
-    list(source).is_ok_and(|files| files.iter().any(is_it))
+    let mut candidates = sources.iter().filter(|source| may_hold_xml || !source.is_dir());
+    candidates.any(|source| list(source).is_ok_and(|files| files.iter().any(is_it)))
 }
 
 fn may_hold_xml(file: &Path) -> bool {

@@ -340,8 +340,7 @@ impl Executor<'_> {
     pub(in crate::exec) fn not_numbers(self, candidates: &NodeSet) -> NodeSet {
         candidates.narrowed(|id, rows| {
             if Node::new(id, 0).is_labelled() && !self.strict {
-                return Rows::sorted(self.data.column(id).not_numbers().to_vec())
-                    .intersection(rows);
+                return Rows::sorted(self.data.column(id).not_numbers().to_vec()).narrowed_to(rows);
             }
             rows.filter(|row| {
                 let value = self.value(Node::new(id, row));

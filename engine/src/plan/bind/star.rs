@@ -102,7 +102,7 @@ impl Binder<'_> {
         let attributes = self.child_names(NameKind::Attribute, &span, scope)?;
         let elements = self.child_names(NameKind::Element, &span, scope)?;
         let element_names: HashSet<_> = elements.iter().map(|name| &name.local).collect();
-        let steps = self.property_steps(&context, &attributes, &elements, scope)?;
+        let steps = self.steps_to_properties(&context, &attributes, &elements, scope)?;
         let mut fields = Vec::new();
         // Of the properties with one local name, the native one keeps it.
         let mut namesakes: HashMap<_, (usize, bool)> = HashMap::new();
@@ -133,7 +133,7 @@ impl Binder<'_> {
     }
 
     /// Each property's name, whether it is native, and its step, in the order of the names.
-    fn property_steps<'n>(
+    fn steps_to_properties<'n>(
         &self,
         context: &Expr,
         attributes: &'n [Name],
@@ -148,18 +148,24 @@ impl Binder<'_> {
             columns_of.entry(label).or_default().push(column);
         }
         // Labels come from the facts, since a partition may have no column for one.
-        let mut labels: HashSet<_> = attributes.iter().map(|name| label(name, false)).collect();
-        for (is_native, which) in [(true, "native"), (false, "foreign")] {
+        let element_names = |is_native: bool, which: &str| {
             let columns = children.iter().copied().filter(|&column| {
                 self.data.name_of(column).kind == NameKind::Element
                     && self.is_native(column) == is_native
             });
-            let step = step_to(NameKind::Element, columns.collect());
-            let step = Step { label: format!("{{{which}}}*").into(), ..step };
+            let step =
+                Step { label: which.into(), ..step_to(NameKind::Element, columns.collect()) };
             let path = Expr::path(context.clone(), vec![step], context.span.clone());
-            let names = self.names(&self.reach(&path, scope))?;
-            labels.extend(names.iter().map(|name| label(name, is_native)));
-        }
+            self.names(&self.reach(&path, scope))
+        };
+        let foreign = element_names(false, "{foreign}*")?;
+        // A survey must ask all the same, since another partition may have foreign children.
+        let native = match foreign.is_empty() && !self.is_surveying() {
+            true => elements,
+            false => &element_names(true, "{native}*")?,
+        };
+        let mut labels: HashSet<_> = native.iter().map(|name| label(name, true)).collect();
+        labels.extend(attributes.iter().chain(&foreign).map(|name| label(name, false)));
         let mut steps = Vec::new();
         for name in attributes.iter().chain(elements) {
             for is_native in [true, false] {

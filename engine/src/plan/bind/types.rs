@@ -62,7 +62,8 @@ impl Binder<'_> {
         pin: Option<DeclaredType>,
         scope: Scope<'_>,
     ) -> Result<Reading> {
-        if let Some(pin) = pin.or(self.declared_type(expr, scope)?) {
+        let pin = if pin.is_some() { pin } else { self.declared_type(expr, scope)? };
+        if let Some(pin) = pin {
             return Ok(Reading { value_type: self.pinned_type(expr, pin, scope)?, pinned: true });
         }
         Ok(Reading::inferred(match (&expr.op, &expr.kind) {

@@ -1,7 +1,7 @@
 //! The columns of object tables, object/property tables and the table of the rest.
 
 use hashbrown::{HashMap, HashSet};
-use vertq_semantic::model::{Content, Role, Slot, SlotId, Structure};
+use vertq_semantic::model::{Content, Role, SlotId, Structure};
 use vertq_semantic::{Collection, NameKind};
 
 use super::cells::{Cell, Column, Step};
@@ -118,10 +118,8 @@ impl<'a> Builder<'a> {
     }
 
     fn rest(&self, rows: Vec<Row>) -> Draft {
-        let content = |row: &Row| match &self.structure.slots[row.slot as SlotId] {
-            Slot { role: Role::Link(object), .. } => self.structure.slots[*object].content,
-            slot => slot.content,
-        };
+        let content =
+            |row: &Row| self.structure.slots[self.structure.holder(row.slot as SlotId)].content;
         let only = |name, cell, wanted: &dyn Fn(Content) -> bool| {
             let marked = rows.iter().map(|row| wanted(content(row))).collect();
             Column { steps: vec![Step::Only(marked)], ..Column::new(name, cell) }
