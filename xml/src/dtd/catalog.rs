@@ -1,7 +1,6 @@
 //! Finds a document's DTD, and parses each one once.
 
 use std::fs::File;
-use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -14,7 +13,7 @@ use crate::options::Options;
 use crate::position::Cursor;
 use crate::qnames::QNames;
 use crate::source::{self, ArchivedDtd, Home};
-use crate::text::{self, Charset, Decoder, Detected};
+use crate::text::{self, Charset, Detected};
 
 /// How many DTD files are remembered, for inputs with one in each of very many folders.
 const REMEMBERED: usize = 256;
@@ -223,20 +222,15 @@ impl External {
         }
     }
 
-    fn decode(&self, detected: Detected) -> io::Result<text::Clean> {
-        let mut bytes = Vec::new();
-        Decoder::new(&self.bytes[detected.mark..], detected.charset).read_to_end(&mut bytes)?;
-        Ok(text::clean(bytes, detected.charset, false))
+    fn decode(&self, given: Option<Charset>) -> text::Clean {
+        let Detected { charset, mark, .. } = Detected::from_head(&self.bytes, given);
+        text::clean(text::decode_all(&self.bytes[mark..], charset), charset, false)
     }
 
     fn read_into(&self, builder: &mut Builder<'_>, options: &Options) -> Result<(), Error> {
-        let decode = |given| {
-            let detected = Detected::from_head(&self.bytes, given);
-            self.decode(detected).map_err(|error| Error::new(&self.name, error.to_string()))
-        };
-        let mut clean = decode(None)?;
+        let mut clean = self.decode(None);
         if let Some(label) = options.encoding.as_ref().filter(|_| clean.fault.is_some()) {
-            clean = decode(Charset::for_label(label).ok())?;
+            clean = self.decode(Charset::for_label(label).ok());
         }
         let fault = match clean.fault {
             Some((fault, after)) => {

@@ -1,11 +1,10 @@
 //! Tells what a file is from its first bytes.
 
 use std::borrow::Cow;
-use std::io::Read;
 
 use memchr::memmem;
 
-use crate::text::{Decoder, Detected};
+use crate::text::{Detected, decode_all};
 
 pub const HEAD_BYTES: usize = 4096;
 
@@ -52,11 +51,8 @@ pub enum Content {
 /// `whole` tells that the head is all of the file.
 pub fn content(head: &[u8], whole: bool, encoding: Detected) -> Content {
     let mut text = Cow::Borrowed(&head[encoding.mark..]);
-    if encoding.charset.is_wide() {
-        let mut decoded = Vec::new();
-        if Decoder::new(&*text, encoding.charset).read_to_end(&mut decoded).is_ok() {
-            text = Cow::Owned(decoded);
-        }
+    if !encoding.charset.extends_ascii() {
+        text = Cow::Owned(decode_all(&text, encoding.charset));
     }
     let text = text.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(&text).trim_ascii_start();
     let starts =
@@ -69,7 +65,9 @@ pub fn content(head: &[u8], whole: bool, encoding: Detected) -> Content {
         }
         [] | [b'<', ..] => return Content::Xml,
         [b'{' | b'[', ..] => "this looks like JSON, not XML",
-        [0x4C, 0x6F, 0xA7, 0x94, ..] => "this is in EBCDIC, which is not supported",
+        [0x4C, 0x5A | 0x6F | 0x81.., ..] if !text.contains(&b' ') && text.contains(&0x6E) => {
+            "this may be EBCDIC; give its code page with --encoding, such as --encoding IBM1047"
+        }
         [b'7', b'z', 0xBC, 0xAF, ..] => "this is a 7z archive, not XML; unpack it first",
         [b'P', b'A', b'R', b'1', ..] => "this is Parquet, not XML",
         [b'%', b'P', b'D', b'F', ..] => "this is a PDF, not XML",

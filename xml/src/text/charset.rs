@@ -1,7 +1,11 @@
 //! Which encoding a file is in.
 
+use std::borrow::Cow;
+
 use encoding_rs::Encoding;
 
+use super::code_page::CodePage;
+use super::decode::decode_all;
 use crate::error::brief;
 use crate::syntax;
 
@@ -18,6 +22,7 @@ pub enum Charset {
     /// An ISO 8859 part that `encoding_rs` would read as this Windows code page. The two differ
     /// from 0x80 to 0x9F, where ISO 8859 has control characters.
     Iso(&'static Encoding),
+    Page(CodePage),
     Other(&'static Encoding),
 }
 
@@ -40,9 +45,10 @@ impl Charset {
             "cp950" => Some(encoding_rs::BIG5),
             _ => known(label).or_else(|| known(&plain)).or_else(|| known(&label.replace('_', "-"))),
         };
-        let encoding = encoding
-            .filter(|&encoding| encoding != encoding_rs::X_USER_DEFINED)
-            .ok_or_else(|| format!("the encoding '{}' is not supported", brief(label)))?;
+        let Some(encoding) = encoding.filter(|&found| found != encoding_rs::X_USER_DEFINED) else {
+            let page = CodePage::for_label(&plain).map(Self::Page);
+            return page.ok_or_else(|| format!("the encoding '{}' is not supported", brief(label)));
+        };
         Ok(match encoding.name() {
             "UTF-8" => Self::Utf8,
             "UTF-16LE" => Self::Utf16 { big_endian: false },
@@ -54,8 +60,8 @@ impl Charset {
         })
     }
 
-    pub fn name(self) -> &'static str {
-        match self {
+    pub fn name(self) -> Cow<'static, str> {
+        Cow::Borrowed(match self {
             Self::Utf8 => "UTF-8",
             Self::Utf16 { .. } => "UTF-16",
             Self::Utf32 { .. } => "UTF-32",
@@ -63,12 +69,18 @@ impl Charset {
             Self::Iso(page) if page == encoding_rs::WINDOWS_1252 => "ISO-8859-1",
             Self::Iso(page) if page == encoding_rs::WINDOWS_1254 => "ISO-8859-9",
             Self::Iso(_) => "ISO-8859-11",
+            Self::Page(page) => return page.name().into(),
             Self::Other(encoding) => encoding.name(),
-        }
+        })
     }
 
-    pub fn is_wide(self) -> bool {
-        matches!(self, Self::Utf16 { .. } | Self::Utf32 { .. })
+    /// Whether markup has the bytes that it has in ASCII.
+    pub fn extends_ascii(self) -> bool {
+        !matches!(self, Self::Utf16 { .. } | Self::Utf32 { .. }) && !self.is_ebcdic()
+    }
+
+    fn is_ebcdic(self) -> bool {
+        matches!(self, Self::Page(CodePage::Ebcdic(_)))
     }
 }
 
@@ -101,14 +113,25 @@ impl Detected {
             [0, 0, 0, 1..=0x7F, ..] => (Charset::Utf32 { big_endian: true }, 0),
             [1..=0x7F, 0, ..] => (Charset::Utf16 { big_endian: false }, 0),
             [0, 1..=0x7F, ..] => (Charset::Utf16 { big_endian: true }, 0),
+            // `<?xm` in EBCDIC. Only the declaration, or the user, can tell which page it is.
+            [0x4C, 0x6F, 0xA7, 0x94, ..] => {
+                let any_page = Charset::Page(CodePage::Ebcdic(None));
+                let page = declared(&decode_all(head, any_page)).filter(|page| page.is_ebcdic());
+                let given = given.filter(|page| page.is_ebcdic());
+                return Self::named(given, page.unwrap_or(any_page));
+            }
             _ => {
-                let evidence = given.map_or(Evidence::Declared, |_| Evidence::Given);
-                let charset = given.or_else(|| declared(head)).unwrap_or(Charset::Utf8);
-                return Self { charset, mark: 0, evidence };
+                let charset = declared(head).filter(|charset| charset.extends_ascii());
+                return Self::named(given, charset.unwrap_or(Charset::Utf8));
             }
         };
         let evidence = given.map_or(Evidence::Bytes, |_| Evidence::Given);
         Self { charset, mark, evidence }
+    }
+
+    fn named(given: Option<Charset>, declared: Charset) -> Self {
+        let evidence = given.map_or(Evidence::Declared, |_| Evidence::Given);
+        Self { charset: given.unwrap_or(declared), mark: 0, evidence }
     }
 
     /// Checks a document's declared encoding against the one that the file is read in.
@@ -130,9 +153,9 @@ impl Detected {
         let declared = Charset::for_label(label)?;
         let names_order = ["le", "be"].iter().any(|end| label.to_ascii_lowercase().ends_with(end));
         let same = declared == actual || (declared.name() == actual.name() && !names_order);
-        // Programs often save a string as UTF-8 and leave "UTF-16" in its declaration.
+        // Programs often convert a file, and leave "UTF-16" or "IBM-1047" in its declaration.
         let harmless =
-            declared == Charset::Ascii || (declared.is_wide() && actual == Charset::Utf8);
+            declared == Charset::Ascii || (!declared.extends_ascii() && actual == Charset::Utf8);
         if same || (harmless && !strict) {
             return Ok(());
         }
@@ -145,5 +168,5 @@ fn declared(head: &[u8]) -> Option<Charset> {
     syntax::at_declaration(text, 0).ok().filter(|&found| found)?;
     let parsed =
         syntax::declaration(text, 0, false).or_else(|_| syntax::declaration(text, 0, true));
-    Charset::for_label(parsed.ok()?.0.encoding?).ok().filter(|charset| !charset.is_wide())
+    Charset::for_label(parsed.ok()?.0.encoding?).ok()
 }

@@ -23,10 +23,20 @@ pub fn fill(reader: &mut dyn Read, buffer: &mut [u8]) -> (usize, Option<io::Erro
     (filled, None)
 }
 
+/// Bytes that do not decode stay in the result as bytes that are not UTF-8.
+pub fn decode_all(bytes: &[u8], charset: Charset) -> Vec<u8> {
+    let mut decoded = Vec::new();
+    // Only the inner reader can fail, and a slice does not.
+    _ = Decoder::new(bytes, charset).read_to_end(&mut decoded);
+    decoded
+}
+
 pub struct Decoder<R> {
     inner: R,
     charset: Charset,
     library: Option<encoding_rs::Decoder>,
+    /// For a numbered code page.
+    table: Vec<Option<char>>,
     raw: Vec<u8>,
     decoded: Vec<u8>,
     handed_on: usize,
@@ -46,6 +56,7 @@ impl<R: Read> Decoder<R> {
             inner,
             charset,
             library: library.map(Encoding::new_decoder_without_bom_handling),
+            table: if let Charset::Page(page) = charset { page.table() } else { Vec::new() },
             raw: Vec::new(),
             decoded: Vec::new(),
             handed_on: 0,
@@ -70,6 +81,9 @@ impl<R: Read> Decoder<R> {
             (_, Charset::Utf32 { big_endian }) => utf32(raw, big_endian, out),
             (_, Charset::Iso(page)) => single_bytes(raw, out, |byte| iso_char(page, byte)),
             (_, Charset::Ascii) => single_bytes(raw, out, |_| None),
+            (_, Charset::Page(_)) => {
+                raw.iter().for_each(|&byte| push(self.table[usize::from(byte)], out))
+            }
             _ => out.extend_from_slice(raw),
         }
     }

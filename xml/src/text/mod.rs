@@ -2,8 +2,9 @@
 
 mod charset;
 mod clean;
+mod code_page;
 mod decode;
 
 pub use charset::{Charset, Detected};
 pub use clean::{Clean, clean, whole_prefix};
-pub use decode::{Decoder, fill};
+pub use decode::{Decoder, decode_all, fill};

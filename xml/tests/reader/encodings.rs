@@ -9,6 +9,25 @@ fn declared(label: &str, text: &[u8]) -> Vec<u8> {
     [format!("<?xml version='1.0' encoding='{label}'?><r>").as_bytes(), text, b"</r>"].concat()
 }
 
+/// Markup in the characters that every EBCDIC page shares. Bytes from 0x80 on stay as they are.
+fn ebcdic(markup: &[u8]) -> Vec<u8> {
+    let runs = [
+        ("abcdefghi", 0x81),
+        ("jklmnopqr", 0x91),
+        ("stuvwxyz", 0xA2),
+        ("0123456789", 0xF0),
+        (" ", 0x40),
+        (".<", 0x4B),
+        ("-/", 0x60),
+        (">?", 0x6E),
+        ("'=", 0x7D),
+        ("\n", 0x25),
+    ];
+    let code =
+        |byte| runs.iter().find_map(|(run, first)| Some(first + run.find(char::from(byte))? as u8));
+    markup.iter().map(|&byte| code(byte).unwrap_or(byte)).collect()
+}
+
 fn given(label: &str) -> Options {
     Options { encoding: Some(label.into()), ..Options::default() }
 }
@@ -25,6 +44,9 @@ fn declared_encodings_are_decoded() {
         ("ISO-8859-15", b"\xA4", "€"),
         ("windows-1251", b"\xCC\xEE", "Мо"),
         ("KOI8-R", b"\xED\xCF", "Мо"),
+        ("IBM437", b"\x81\x9B", "ü¢"),
+        ("cp850", b"\x81\x9B\xD5", "üøı"),
+        ("IBM00858", b"\xD5", "€"),
         ("Shift_JIS", b"\x93\x8C\x83\x5D", "東ゾ"),
         ("EUC-KR", b"\xC7\xD1", "한"),
         ("ISO-2022-JP", b"\x1B$BEl\x1B(B", "東"),
@@ -33,6 +55,42 @@ fn declared_encodings_are_decoded() {
     ] {
         assert_eq!(events(declared(label, bytes), &strict()), format!("(r {expected})"), "{label}");
     }
+}
+
+#[test]
+fn ebcdic_is_read_in_the_declared_page() {
+    for (label, expected) in [
+        ("ebcdic-cp-us", "{Ý¤"),
+        ("ibm-1047", "{[¤"),
+        ("cp273", "äÝ¤"),
+        ("ibm01141", "äÝ€"),
+        ("cp277", "æÝ]"),
+        ("cp1149", "þÝ€"),
+    ] {
+        let bytes = ebcdic(&declared(label, b"\xC0\xAD\x9F"));
+        assert_eq!(events(bytes, &strict()), format!("(r {expected})"), "{label}");
+    }
+}
+
+#[test]
+fn both_ebcdic_line_ends_are_line_ends() {
+    let bytes = ebcdic(b"<?xml version='1.0'\x15encoding='cp500'?>\x15<r>a\x15b\nc\r\x15d</r>\x15");
+    assert_eq!(events(bytes, &strict()), events("<r>a\nb\nc\nd</r>", &strict()));
+}
+
+#[test]
+fn an_ebcdic_page_is_never_guessed() {
+    for (markup, says) in [
+        (b"<r>\xC0</r>".to_vec(), "may be EBCDIC"),
+        (b"<?xml version='1.0'?><r>\xC0</r>".to_vec(), "no encoding is declared"),
+        (declared("utf-8", b"\xC0"), "says utf-8, but the file is in EBCDIC"),
+        (declared("us-ascii", b"\xC0"), "not valid EBCDIC"),
+        (declared("cp875", b"\xC0"), "'cp875' is not supported"),
+    ] {
+        assert_says(read_bytes(ebcdic(&markup), &Options::default()), &[says, "--encoding"]);
+        assert_eq!(events(ebcdic(&markup), &given("IBM273")), "(r ä)");
+    }
+    assert_eq!(events(ebcdic(&declared("cp273", b"\xC0")), &given("latin1")), "(r ä)");
 }
 
 #[test]
@@ -47,6 +105,7 @@ fn bytes_that_do_not_decode_are_placed() {
         (b"<r>\na\xED\xA0\x80</r>".to_vec(), "UTF-8"),
         (declared("US-ASCII", b"\na\xFC"), "US-ASCII"),
         (declared("Shift_JIS", b"\na\x93 "), "Shift_JIS"),
+        (declared("cp857", b"\na\xD5"), "IBM857"),
         (lone_surrogate, "UTF-16"),
         (too_large, "UTF-32"),
     ] {
@@ -73,6 +132,7 @@ fn the_bytes_beat_a_wrong_declaration_except_under_strict() {
     let text = |label| String::from_utf8(declared(label, "é".as_bytes())).unwrap();
     for bytes in [
         text("UTF-16").into_bytes(),
+        text("IBM-1047").into_bytes(),
         format!("\u{FEFF}{}", text("ISO-8859-1")).into_bytes(),
         utf16(&text("UTF-8"), false),
         utf16(&text("UTF-16LE"), true),
