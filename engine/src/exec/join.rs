@@ -110,10 +110,10 @@ impl Executor<'_> {
     /// The nodes whose `property` has one of the values that `source` has in `rows`.
     fn fed(self, source: &Expr, rows: &Frame<'_>, property: &Expr) -> Result<NodeSet> {
         self.heading("Feeding a join");
-        let (timing, mut values) = (self.timing(), Interner::default());
+        let (timing, mut values) = (self.timing(), Interner::with_capacity(rows.len));
         self.for_each_key(source, false, rows, |_, key| _ = values.intern(0, key))?;
         let columns = property.places().map_or(&[][..], |places| &places.columns);
-        let owners = self.owners_of_values(columns, property.as_path().1, &values);
+        let owners = self.owners_of_values(columns, property.as_path().1, &values)?;
         timing.done(owners.len(), |pen| {
             format!(
                 "the values of {} fed into {}",

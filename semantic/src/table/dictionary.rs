@@ -17,7 +17,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::Column;
 use crate::buffer::Ints;
-use crate::value::trim;
+use crate::value::trim_all;
 
 #[derive(Debug)]
 pub struct Dictionary {
@@ -152,20 +152,25 @@ impl Dictionary {
             true => Some(self.filter.get_or_init(|| Filter::new((0..self.distinct).map(hash)))),
             false => self.filter.get(),
         };
-        let likely = values.iter().filter(|value| filter.is_none_or(|f| f.passes(value.0)));
         // Each stage is a loop of its own, so that the processor waits for many values at once.
         let (mask, mut found) = (Self::slot_count(self.distinct) - 1, Vec::new());
-        let mut open: Vec<_> = likely.map(|value| (value.0 as usize & mask, value.1, 0)).collect();
+        let passes: Vec<_> =
+            values.iter().map(|value| filter.is_none_or(|f| f.passes(value.0))).collect();
+        let likely = values.iter().zip(passes).filter(|(_, passes)| *passes);
+        let mut open: Vec<_> =
+            likely.map(|(value, _)| (value.0 as usize & mask, value.1, 0)).collect();
         while !open.is_empty() {
             open.iter_mut().for_each(|(slot, _, code)| *code = self.slots.get_u32(*slot as u32));
             open.retain(|&(_, _, code)| code != 0);
-            let places: Vec<_> = open.iter().map(|one| self.offsets.get_u32(one.2 - 1)).collect();
-            let rows: Vec<_> = places.iter().map(|&place| self.postings.get_u32(place)).collect();
-            let mut texts = Vec::with_capacity(rows.len());
-            column.gather_raw(rows.into_iter(), &mut texts);
+            let (mut places, mut rows, mut texts) = (Vec::new(), Vec::new(), Vec::new());
+            self.offsets
+                .gather(open.iter().map(|one| one.2 - 1), &mut places, |place| place as u32);
+            self.postings.gather(places.into_iter(), &mut rows, |row| row as u32);
+            column.gather_raw(rows.iter().copied(), &mut texts);
+            trim_all(&mut texts);
             let mut texts = texts.into_iter();
             open.retain_mut(|(slot, value, code)| {
-                let is_found = texts.next().is_some_and(|text| trim(text) == *value);
+                let is_found = texts.next() == Some(*value);
                 found.extend(is_found.then_some(*code - 1));
                 *slot = (*slot + 1) & mask;
                 !is_found

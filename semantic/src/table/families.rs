@@ -151,6 +151,21 @@ impl Families<'_> {
         }
     }
 
+    /// [`Self::with_children`], and the place of the first child, if each of those has exactly one.
+    pub fn with_one_child(&mut self, parents: Range<u32>) -> Option<(Range<u32>, u32)> {
+        if self.column.labels.repeats {
+            return None;
+        }
+        let places = Some(self.of(parents)).filter(|places| !places.is_empty())?;
+        let parents = self.parent_at(places.start)..self.parent_at(places.end - 1) + 1;
+        (parents.len() == places.len()).then_some((parents, places.start))
+    }
+
+    /// The row at each place, unless they are the same.
+    pub fn rows_by_place(&self) -> Option<&[u32]> {
+        self.order.map(|order| &order.rows[..])
+    }
+
     #[inline(always)]
     fn parent_at(&self, place: u32) -> u32 {
         match self.order {

@@ -29,10 +29,10 @@ struct Tables<'a> {
     /// Earlier parents have children in the first table alone. Where a step has one name, the
     /// others hold only the children of an element that was open at the end of its block.
     shared_from: u32,
-    /// The parents whose one child has their row, give or take a constant, as in an object table.
+    /// The parents whose one child's place is their row, give or take a constant, as in an object table.
     /// Without an end if they all have.
     aligned: Range<u32>,
-    /// From such a parent to its child.
+    /// From such a parent to its child's column and place.
     distance: u64,
 }
 
@@ -78,19 +78,23 @@ impl<'a> Executor<'a> {
         };
         let tables = edges.into_iter().map(table).collect();
         let mut found = Tables { tables, shared_from: u32::MAX, aligned: 0..0, distance: 0 };
-        let Some((first, others)) = found.tables.split_first() else { return found };
+        let Some((first, others)) = found.tables.split_first_mut() else { return found };
         for other in others {
             let shared = self.data.parents_with_children(parents, other.edge);
             found.shared_from = found.shared_from.min(shared.start);
         }
         let ChildEdge { column, first_parent } = first.edge;
-        if let Some(zero) = self.data.column(column).aligned_from() {
-            let covered = self.data.parents_with_children(parents, first.edge);
+        let count = self.data.column(parents).rows;
+        if (lookups > FEW || self.data.column(column).aligned_from().is_some())
+            && let Some((numbers, place)) =
+                first.families.with_one_child(first_parent..first_parent + count)
+        {
+            let covered = numbers.start - first_parent..numbers.end - first_parent;
             found.aligned = covered.start..covered.end.min(found.shared_from).max(covered.start);
-            if found.aligned == (0..self.data.column(parents).rows) {
+            if found.aligned == (0..count) {
                 found.aligned.end = u32::MAX;
             }
-            let child = Node::new(column, first_parent + covered.start - zero);
+            let child = Node::new(column, place);
             found.distance = child.0.wrapping_sub(Node::new(parents, covered.start).0);
         }
         found
@@ -187,7 +191,13 @@ impl Tables<'_> {
     fn append_from_first(&mut self, parents: &[Node], out: &mut Children) {
         let start = out.nodes.len();
         if self.aligned == (0..u32::MAX) || all_within(parents, &self.aligned) {
-            out.nodes.extend(parents.iter().map(|node| Node(node.0.wrapping_add(self.distance))));
+            let places = parents.iter().map(|node| Node(node.0.wrapping_add(self.distance)));
+            match self.tables[0].families.rows_by_place() {
+                None => out.nodes.extend(places),
+                Some(rows) => out
+                    .nodes
+                    .extend(places.map(|at| Node::new(at.column(), rows[at.row() as usize]))),
+            }
             if !out.offsets.is_empty() {
                 out.offsets.extend(start as u32 + 1..out.nodes.len() as u32 + 1);
             }

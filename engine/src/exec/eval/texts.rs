@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use vertq_semantic::value::{Number, trim};
+use vertq_semantic::value::{Number, trim, trim_all};
 use vertq_semantic::{Node, NodeKind};
 
 use super::numbers::rounded;
@@ -36,10 +36,7 @@ impl<'a> Executor<'a> {
             }
         }
         if !self.strict {
-            for index in 0..values.len() {
-                prefetch(values.get(index + 12).copied().unwrap_or(""));
-                values[index] = trim(values[index]);
-            }
+            trim_all(&mut values);
         }
         values
     }
@@ -203,18 +200,6 @@ impl<'a> Executor<'a> {
             _ => "",
         }
     }
-}
-
-/// Asks for both ends of a text, which trimming reads.
-#[inline(always)]
-fn prefetch(text: &str) {
-    #[cfg(target_arch = "x86_64")]
-    for address in [text.as_ptr(), text.as_ptr().wrapping_add(text.len())] {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        // SAFETY: every x86-64 processor has SSE, and a prefetch of any address is harmless.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(address.cast()) };
-    }
-    let _ = text;
 }
 
 fn join<'t>(parts: impl Iterator<Item = &'t str>, separator: &str, out: &mut String) {

@@ -330,10 +330,15 @@ impl Executor<'_> {
         columns: &[ColumnId],
         steps: &[Step],
         values: &Interner,
-    ) -> NodeSet {
+    ) -> Result<NodeSet> {
+        /// So many lookups take long enough to wake another thread for.
+        const MANY_LOOKUPS: usize = 8192;
         let values = hashed(values);
-        let found = columns.iter().map(|&id| (id, self.rows_with_values(id, &values)));
-        steps.iter().fold(NodeSet::from_parts(found.collect()), |nodes, _| self.parents_of(&nodes))
+        let found =
+            self.map_tasks(columns.len(), columns.len() * values.len() >= MANY_LOOKUPS, |at| {
+                Ok((columns[at], self.rows_with_values(columns[at], &values)))
+            })?;
+        Ok(steps.iter().fold(NodeSet::from_parts(found), |nodes, _| self.parents_of(&nodes)))
     }
 
     /// The nodes whose value is neither a number nor empty.

@@ -54,6 +54,10 @@ impl Rows {
     }
 
     pub fn sorted_with_repeats(mut rows: Vec<u32>) -> Self {
+        // With no early exit, so that it is vectorised.
+        if !rows.windows(2).fold(false, |any, pair| any | (pair[0] == pair[1])) {
+            return Self::sorted(rows);
+        }
         let (mut count, mut last) = (0, u32::MAX);
         for index in 0..rows.len() {
             let row = rows[index];

@@ -6,12 +6,18 @@ use vertq_semantic::buffer::{Ints, Width};
 
 use super::rows::{Rows, push_set_bits};
 
-/// The rows whose value is in `range`, which must lie within what the width can hold.
+/// The rows whose value is in `range`.
 pub fn rows_between(values: &Ints, range: RangeInclusive<i64>, rows: &Rows) -> Rows {
-    let (low, span) = (range.start().abs_diff(values.base), range.end().abs_diff(*range.start()));
+    let start = values.base.max(*range.start());
+    if *range.end() < start {
+        return Rows::NONE;
+    }
+    let (low, high) = (start.abs_diff(values.base), range.end().abs_diff(values.base));
+    let row = |distance: u64| u32::try_from(distance).unwrap_or(u32::MAX);
     macro_rules! scan {
         ($values:ident, $width:ty) => {{
-            let (values, low, span) = ($values.all(), low as $width, span as $width);
+            let Some(low) = <$width>::try_from(low).ok() else { return Rows::NONE };
+            let (values, span) = ($values.all(), high.try_into().unwrap_or(<$width>::MAX) - low);
             let passes = move |value: $width| value.wrapping_sub(low) <= span;
             match rows {
                 Rows::Range(rows) => {
@@ -27,8 +33,9 @@ pub fn rows_between(values: &Ints, range: RangeInclusive<i64>, rows: &Rows) -> R
         Width::U16(values) => scan!(values, u16),
         Width::U32(values) => scan!(values, u32),
         Width::U64(values) => scan!(values, u64),
-        Width::Sequence => rows.intersection(&Rows::Range(low as u32..(low + span + 1) as u32)),
-        Width::Constant => rows.clone(),
+        Width::Sequence => rows.intersection(&Rows::Range(row(low)..row(high).saturating_add(1))),
+        Width::Constant if low == 0 => rows.clone(),
+        Width::Constant => Rows::NONE,
     }
 }
 
@@ -94,6 +101,18 @@ mod tests {
             let found = rows_between(&Ints::pack(&values), range.clone(), &Rows::Range(5..333));
             assert_eq!(found.iter().collect::<Vec<_>>(), wanted);
             assert_eq!(scan(&values[5..], 5, |value| range.contains(&value)), wanted);
+        }
+    }
+
+    #[test]
+    fn a_range_may_reach_past_the_values() {
+        let bounds = [i64::MIN, 0, 7, 8, 9, 262, 263, 1 << 32, i64::MAX];
+        for values in [[7, 7, 7], [7, 8, 9], [9, 7, 262], [7, 9, 1 << 32]] {
+            for range in bounds.iter().flat_map(|&low| bounds.map(|high| low..=high)) {
+                let wanted = (0..3).filter(|&row| range.contains(&values[row as usize]));
+                let found = rows_between(&Ints::pack(&values), range.clone(), &Rows::Range(0..3));
+                assert!(found.iter().eq(wanted), "{range:?} of {values:?}");
+            }
         }
     }
 }

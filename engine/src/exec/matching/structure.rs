@@ -5,12 +5,16 @@ use vertq_semantic::table::{Column, ColumnId};
 
 use super::NodeSet;
 use super::rows::{Bitmap, Rows, with_rows};
+use super::scan::rows_between;
 use crate::exec::Executor;
 use crate::plan::expr::Axis;
 use crate::plan::twig::TwigNode;
 
 /// A lookup for each node pays when the other side is this many times as large.
 pub(super) const LOOKUP_COST: usize = 16;
+
+/// So many vectorised scans of the parents cost less than one test of each in a bitmap.
+const MOST_SCANS: usize = 3;
 
 impl Executor<'_> {
     /// The nodes of `list`, which is that of `node`, that lie below some node of `above`.
@@ -102,6 +106,8 @@ impl Executor<'_> {
                 })
             } else if column.aligned_from().is_some() || wanted * 4 < rows.len() {
                 children_of(column, &owners).narrowed_to(rows)
+            } else if only_ranges && owners.len() <= MOST_SCANS {
+                children_by_scan(column, &owners, rows)
             } else {
                 let mut marked = Bitmap::new(limit);
                 for (first, rows) in owners {
@@ -134,6 +140,10 @@ impl Executor<'_> {
                         &mut numbers,
                         |p| p as u32
                     ));
+                    if let Some(split) = split_in_runs(&numbers, column) {
+                        parts.extend(split);
+                        continue;
+                    }
                     match (column.labels.parents_sorted, column.labels.repeats) {
                         (true, false) => Rows::sorted(numbers),
                         (true, true) => Rows::sorted_with_repeats(numbers),
@@ -158,6 +168,49 @@ impl Executor<'_> {
     pub(in crate::exec) fn ancestors(self, node: Node) -> impl Iterator<Item = Node> {
         std::iter::successors(self.data.parent(node), move |&node| self.data.parent(node))
     }
+}
+
+/// The parents with these `numbers`, if their columns take turns in long runs, as the sections of
+/// many documents do. That spares sorting them.
+fn split_in_runs(numbers: &[u32], column: &Column) -> Option<Vec<(ColumnId, Rows)>> {
+    const STRIDE: usize = 32;
+    const SHORT_RUNS: usize = 8;
+    let parents = &column.labels.parent_columns;
+    if column.labels.parents_sorted || numbers.len() < STRIDE * parents.len() {
+        return None;
+    }
+    let mut split = vec![Vec::new(); parents.len()];
+    let (mut rest, mut runs) = (numbers, 0);
+    while let Some(&head) = rest.first() {
+        runs += 1;
+        if runs > SHORT_RUNS + (numbers.len() - rest.len()) / STRIDE {
+            return None;
+        }
+        let next = parents.partition_point(|parent| parent.1 <= head);
+        let first = parents[next - 1].1;
+        let count = parents.get(next).map_or(u32::MAX, |parent| parent.1) - first;
+        let is_own = |number: &u32| number.wrapping_sub(first) < count;
+        // No early exit within a stride, so that it is vectorised.
+        let all_own = |stride: &&[u32]| stride.iter().fold(true, |all, n| all & is_own(n));
+        let whole = rest.chunks_exact(STRIDE).take_while(all_own).count() * STRIDE;
+        let len = whole + rest[whole..].iter().take_while(|number| is_own(number)).count();
+        split[next - 1].extend(rest.split_off(..len)?.iter().map(|number| number - first));
+    }
+    Some(parents.iter().zip(split).map(|(parent, rows)| (parent.0, Rows::unsorted(rows))).collect())
+}
+
+/// As [`children_of`] among `rows`, for owners that are ranges, and with no index.
+fn children_by_scan(column: &Column, owners: &[(u32, &Rows)], rows: &Rows) -> Rows {
+    let scan = |&(first, owners): &(u32, &Rows)| {
+        let [low, high] = [0, owners.len() - 1].map(|end| i64::from(first + owners.get(end)));
+        rows_between(&column.labels.parents, low..=high, rows)
+    };
+    if let [only] = owners {
+        return scan(only);
+    }
+    let mut found = Vec::new();
+    owners.iter().for_each(|owner| scan(owner).append_to(&mut found));
+    Rows::unsorted(found)
 }
 
 fn shifted(rows: Rows, down_by: u32) -> Rows {

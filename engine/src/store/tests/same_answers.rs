@@ -1,7 +1,7 @@
 //! However documents are cut into blocks and segments, they give what one load in memory gives.
 
 use vertq_bench_data::Kind;
-use vertq_reference::{Family, difference, random_documents, random_query};
+use vertq_reference::{Family, Settings, difference, evaluate, random_documents, random_query};
 use vertq_semantic::build::BlockLimits;
 
 use super::*;
@@ -110,6 +110,52 @@ fn long_lists_agree_with_twin_queries() {
             let found = json(&memory, query);
             assert_eq!(difference(&found, &wanted), None, "{query}");
             assert_eq!(json(&stored, query), found, "{query}");
+        }
+    }
+}
+
+/// The children of `item` then have parents in several columns, which come in long runs.
+#[test]
+fn sections_that_take_turns() {
+    let item = |n: usize, section: &str| {
+        let own = if section == "east" || n.is_multiple_of(3) {
+            format!("<own>{n}</own>")
+        } else {
+            String::new()
+        };
+        let (tags, inner) = (
+            "<tag>x</tag>".repeat(n % 3),
+            "<item><kind>1</kind></item>".repeat(usize::from(n.is_multiple_of(97))),
+        );
+        format!("<item id='i{n}'>{inner}<kind>{}</kind>{own}{tags}</item>", n % 5)
+    };
+    let section = |turn: usize| {
+        let name = ["east", "west", "north"][turn % 3];
+        let items: String = (turn * 150..(turn + 1) * 150).map(|n| item(n, name)).collect();
+        format!("<{name}>{items}</{name}>")
+    };
+    let xml = format!("<r>{}</r>", (0..9).map(section).collect::<String>());
+    let documents = [("all", &*xml)];
+    let databases = [1 << 20, 3001, 700].map(|nodes| {
+        let mut options = LoadOptions::new();
+        options.block_limits.nodes = nodes;
+        Database::open_with(sources(&documents), &options).unwrap()
+    });
+    for query in [
+        "//item[kind > 0] { @id, kind, own?, tag? }",
+        "//item[tag = 'x']/@id",
+        "/r/east/item { kind, own }",
+        "/r/west/item/own",
+        "/r/west/item/kind",
+        "/r/*[not(self::west)]/item/@id",
+        "(/r/west | /r/north)/item[own]/kind",
+        "//item { @id, kind, own? } order by kind desc",
+    ] {
+        let wanted = evaluate(&documents, query, &Settings::default()).unwrap();
+        assert!(wanted.len() > 100, "{query}");
+        for database in &databases {
+            let found = answer(database, query).unwrap().replace('\'', "\"");
+            assert_eq!(difference(&found, &wanted), None, "{query}");
         }
     }
 }
