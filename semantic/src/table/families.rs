@@ -147,7 +147,7 @@ impl Families<'_> {
     pub fn with_children(&mut self, parents: Range<u32>) -> Range<u32> {
         match self.of(parents.clone()) {
             none if none.is_empty() => parents.end..parents.end,
-            places => self.parent_at(places.start)..self.parent_at(places.end - 1) + 1,
+            places => self.parents_at(&places),
         }
     }
 
@@ -157,13 +157,17 @@ impl Families<'_> {
             return None;
         }
         let places = Some(self.of(parents)).filter(|places| !places.is_empty())?;
-        let parents = self.parent_at(places.start)..self.parent_at(places.end - 1) + 1;
+        let parents = self.parents_at(&places);
         (parents.len() == places.len()).then_some((parents, places.start))
     }
 
     /// The row at each place, unless they are the same.
     pub fn rows_by_place(&self) -> Option<&[u32]> {
         self.order.map(|order| &order.rows[..])
+    }
+
+    fn parents_at(&self, places: &Range<u32>) -> Range<u32> {
+        self.parent_at(places.start)..self.parent_at(places.end - 1) + 1
     }
 
     #[inline(always)]

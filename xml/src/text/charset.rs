@@ -116,22 +116,24 @@ impl Detected {
             // `<?xm` in EBCDIC. Only the declaration, or the user, can tell which page it is.
             [0x4C, 0x6F, 0xA7, 0x94, ..] => {
                 let any_page = Charset::Page(CodePage::Ebcdic(None));
-                let page = declared(&decode_all(head, any_page)).filter(|page| page.is_ebcdic());
-                let given = given.filter(|page| page.is_ebcdic());
-                return Self::named(given, page.unwrap_or(any_page));
+                return Self::named(given.filter(|page| page.is_ebcdic()), || {
+                    let page = declared(&decode_all(head, any_page));
+                    page.filter(|page| page.is_ebcdic()).unwrap_or(any_page)
+                });
             }
             _ => {
-                let charset = declared(head).filter(|charset| charset.extends_ascii());
-                return Self::named(given, charset.unwrap_or(Charset::Utf8));
+                return Self::named(given, || {
+                    declared(head).filter(|found| found.extends_ascii()).unwrap_or(Charset::Utf8)
+                });
             }
         };
         let evidence = given.map_or(Evidence::Bytes, |_| Evidence::Given);
         Self { charset, mark, evidence }
     }
 
-    fn named(given: Option<Charset>, declared: Charset) -> Self {
+    fn named(given: Option<Charset>, declared: impl FnOnce() -> Charset) -> Self {
         let evidence = given.map_or(Evidence::Declared, |_| Evidence::Given);
-        Self { charset: given.unwrap_or(declared), mark: 0, evidence }
+        Self { charset: given.unwrap_or_else(declared), mark: 0, evidence }
     }
 
     /// Checks a document's declared encoding against the one that the file is read in.

@@ -29,8 +29,8 @@ struct Tables<'a> {
     /// Earlier parents have children in the first table alone. Where a step has one name, the
     /// others hold only the children of an element that was open at the end of its block.
     shared_from: u32,
-    /// The parents whose one child's place is their row, give or take a constant, as in an object table.
-    /// Without an end if they all have.
+    /// The parents whose one child's place is their row, give or take a constant, as in an object
+    /// table. Without an end if they all have.
     aligned: Range<u32>,
     /// From such a parent to its child's column and place.
     distance: u64,

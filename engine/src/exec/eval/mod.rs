@@ -43,21 +43,25 @@ pub fn set_indices(flags: &[bool]) -> Vec<u32> {
 
 /// Splits nodes wherever their column changes.
 pub fn column_runs(mut nodes: &[Node]) -> impl Iterator<Item = &[Node]> {
-    const STRIDE: usize = 32;
     std::iter::from_fn(move || {
         let column = nodes.first()?.column();
-        let alike = |nodes: &[Node]| nodes.iter().take_while(|n| n.column() == column).count();
-        let mut length = alike(&nodes[..nodes.len().min(STRIDE)]);
-        if length == STRIDE {
-            // A long run is measured a stride at a time, which is vectorised.
-            let is_alike = |stride: &&[Node; STRIDE]| {
-                stride.iter().fold(0, |other, node| other | (node.column() ^ column)) == 0
-            };
-            length = STRIDE * nodes.as_chunks().0.iter().take_while(is_alike).count();
-            length += alike(&nodes[length..]);
-        }
-        nodes.split_off(..length)
+        nodes.split_off(..run_length(nodes, |node| node.column() == column))
     })
+}
+
+/// How many items at the start pass a cheap test.
+#[inline]
+pub fn run_length<T>(items: &[T], passes: impl Fn(&T) -> bool) -> usize {
+    const STRIDE: usize = 32;
+    let one_by_one = |items: &[T]| items.iter().take_while(|item| passes(item)).count();
+    let head = one_by_one(&items[..items.len().min(STRIDE)]);
+    if head < STRIDE {
+        return head;
+    }
+    // A long run is measured a stride at a time, which is vectorised.
+    let all_pass = |stride: &&[T; STRIDE]| stride.iter().fold(true, |all, item| all & passes(item));
+    let whole = STRIDE * items.as_chunks().0.iter().take_while(all_pass).count();
+    whole + one_by_one(&items[whole..])
 }
 
 pub fn taken<T: Copy>(values: &[T], indices: &[u32]) -> Vec<T> {

@@ -7,6 +7,7 @@ use super::NodeSet;
 use super::rows::{Bitmap, Rows, with_rows};
 use super::scan::rows_between;
 use crate::exec::Executor;
+use crate::exec::eval::run_length;
 use crate::plan::expr::Axis;
 use crate::plan::twig::TwigNode;
 
@@ -173,27 +174,23 @@ impl Executor<'_> {
 /// The parents with these `numbers`, if their columns take turns in long runs, as the sections of
 /// many documents do. That spares sorting them.
 fn split_in_runs(numbers: &[u32], column: &Column) -> Option<Vec<(ColumnId, Rows)>> {
-    const STRIDE: usize = 32;
+    const LONG_RUN: usize = 32;
     const SHORT_RUNS: usize = 8;
     let parents = &column.labels.parent_columns;
-    if column.labels.parents_sorted || numbers.len() < STRIDE * parents.len() {
+    if column.labels.parents_sorted || numbers.len() < LONG_RUN * parents.len() {
         return None;
     }
     let mut split = vec![Vec::new(); parents.len()];
     let (mut rest, mut runs) = (numbers, 0);
     while let Some(&head) = rest.first() {
         runs += 1;
-        if runs > SHORT_RUNS + (numbers.len() - rest.len()) / STRIDE {
+        if runs > SHORT_RUNS + (numbers.len() - rest.len()) / LONG_RUN {
             return None;
         }
         let next = parents.partition_point(|parent| parent.1 <= head);
         let first = parents[next - 1].1;
         let count = parents.get(next).map_or(u32::MAX, |parent| parent.1) - first;
-        let is_own = |number: &u32| number.wrapping_sub(first) < count;
-        // No early exit within a stride, so that it is vectorised.
-        let all_own = |stride: &&[u32]| stride.iter().fold(true, |all, n| all & is_own(n));
-        let whole = rest.chunks_exact(STRIDE).take_while(all_own).count() * STRIDE;
-        let len = whole + rest[whole..].iter().take_while(|number| is_own(number)).count();
+        let len = run_length(rest, |number| number.wrapping_sub(first) < count);
         split[next - 1].extend(rest.split_off(..len)?.iter().map(|number| number - first));
     }
     Some(parents.iter().zip(split).map(|(parent, rows)| (parent.0, Rows::unsorted(rows))).collect())
