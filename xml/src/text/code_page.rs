@@ -73,8 +73,8 @@ impl CodePage {
         let number = (["ibm", "csibm", "cp", "ccsid"].into_iter().find_map(numbered))
             .or_else(|| for_country(label.strip_prefix("ebcdiccp")?))?;
         match number {
-            // It has no `%`, and the library's table does not show that.
-            864 => None,
+            // The library's tables are not IBM's: 864 has no `%`, and 874 is not windows-874.
+            864 | 874 => None,
             _ if DECODING_TABLE_CP_MAP.contains_key(&number) => Some(Self::Dos(number)),
             _ => ebcdic_page(number).map(|_| Self::Ebcdic(Some(number))),
         }

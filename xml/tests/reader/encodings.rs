@@ -125,6 +125,9 @@ fn a_given_encoding_beats_the_declaration_but_not_a_byte_order_mark() {
 fn unknown_encodings_are_refused() {
     assert_says(read_bytes(declared("unheard-of", b""), &strict()), &["unheard-of", "--encoding"]);
     assert_says(read_once("<r/>", &given("unheard-of")), &["unheard-of", "--encoding"]);
+    for label in ["IBM864", "IBM874"] {
+        assert_says(read_bytes(declared(label, b""), &strict()), &[label, "is not supported"]);
+    }
 }
 
 #[test]
