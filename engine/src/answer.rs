@@ -4,10 +4,10 @@ use std::fmt;
 
 use arrow_array::{RecordBatch, RecordBatchReader};
 use arrow_schema::{ArrowError, SchemaRef};
+use vertq_values::stack::with_room;
 
 use crate::exec::Execution;
 use crate::output::{flat_schema, flatten};
-use crate::stack::with_room;
 use crate::{Error, Query, Result};
 
 /// The whole result of a query, in Arrow batches.

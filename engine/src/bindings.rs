@@ -8,21 +8,22 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use arrow_array::RecordBatch;
 use arrow_schema::{Schema, SchemaRef};
-use vertq_semantic::model::Declared;
-use vertq_xml::Input;
-pub use vertq_xml::reads;
+use vertq_store::Extent;
+use vertq_values::shown_path;
 
-use crate::database::Extent;
-use crate::error::shown_path;
 use crate::exec::arrow_fields;
 use crate::output::plain;
-pub use crate::plan::bind::Facts;
 use crate::plan::bind::{Partition, bind};
+use crate::plan::rules::Knowledge;
 use crate::plan::tree::Output;
 use crate::{
     AnswerStream, Database, Error, ErrorKind, LoadOptions, Query, QueryOptions, Result, Source,
     Store,
 };
+
+pub use vertq_xml::reads;
+
+pub use crate::plan::bind::Facts;
 
 /// Where the columns that all partitions share come from.
 #[derive(Clone, Debug)]
@@ -68,7 +69,7 @@ pub fn survey(database: &Database, query: &Query, options: &QueryOptions) -> Res
 
 /// The columns of every partition. It reads no data, and refuses a query that cannot be split.
 pub fn schema(query: &Query, options: &QueryOptions, typing: Typing) -> Result<SchemaRef> {
-    let nothing = Database::from_segments(Vec::new(), Declared::default(), Vec::new())?;
+    let nothing = Database::from_segments(Vec::new());
     columns(&nothing, query, options, typing.into())
 }
 
@@ -95,7 +96,7 @@ fn columns(
     partition: Partition,
 ) -> Result<SchemaRef> {
     let context = database.context(query, &in_partition(options, partition));
-    let (knowledge, settings) = (context.corpus.knowledge(), &context.settings);
+    let (knowledge, settings) = (Knowledge::of(&context.corpus), &context.settings);
     query.attempt(|| {
         match bind(&query.syntax, &context.text, knowledge, settings, &context)?.0.output {
             Output::Rows(block) => Ok(Schema::new(arrow_fields(&block.fields)).into()),
@@ -134,10 +135,7 @@ pub fn pieces(path: &Path) -> Result<Vec<Piece>> {
 
 /// Loads one partition.
 pub fn open(pieces: Vec<Piece>, options: &LoadOptions) -> Result<Database> {
-    let source = |Piece { path, in_folder, segment, .. }| Source {
-        input: if in_folder { Input::Found(path) } else { Input::Path(path) },
-        segment,
-    };
+    let source = |Piece { path, in_folder, segment, .. }| Source::piece(path, in_folder, segment);
     Database::load(pieces.into_iter().map(source).collect(), options, Extent::Partition)
 }
 

@@ -3,17 +3,14 @@
 use std::fmt;
 use std::sync::Arc;
 
-use vertq_semantic::model::{Declared, Model};
-use vertq_semantic::{Collection, Segment};
+use vertq_semantic::model::Declared;
+use vertq_semantic::runtime::Workers;
+use vertq_semantic::{Corpus, Segment};
+use vertq_store::Extent;
+use vertq_values::{counted, stack};
 
-use crate::error::{counted, guarded};
-use crate::exec::parallel::Workers;
-use crate::exec::{Context, Corpus, Execution};
-use crate::store::Part;
-use crate::{
-    Answer, AnswerStream, LoadOptions, Query, QueryOptions, Result, Source, load, semantics, stack,
-    store,
-};
+use crate::exec::{Context, Execution};
+use crate::{Answer, AnswerStream, LoadOptions, Query, QueryOptions, Result, Source};
 
 /// XML documents, loaded into inverted lists and tables.
 ///
@@ -22,13 +19,6 @@ use crate::{
 pub struct Database {
     pub(crate) corpus: Arc<Corpus>,
     notes: Arc<[String]>,
-}
-
-/// How much of a collection a database holds.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Extent {
-    Whole,
-    Partition,
 }
 
 impl Database {
@@ -50,34 +40,8 @@ impl Database {
         options: &LoadOptions,
         extent: Extent,
     ) -> Result<Self> {
-        guarded(|| {
-            let given = options.semantics.as_deref().map(semantics::read).transpose()?;
-            let parts = store::parts(sources)?;
-            // A store's own semantics were checked when it was written.
-            let is_checked = given.is_none()
-                && (parts.len() == 1 || extent == Extent::Partition)
-                && parts.iter().all(|part| matches!(part, Part::Stored { .. }));
-            let declared = if given.is_some() { given } else { Part::declared(&parts)? };
-            let (mut segments, mut notes) = (Vec::new(), Vec::new());
-            for part in parts {
-                let (more, more_notes) = match part {
-                    Part::Xml(sources) => load::into_memory(sources, options)?,
-                    Part::Stored { segments, .. } => (segments, Vec::new()),
-                };
-                segments.extend(more);
-                notes.extend(more_notes);
-            }
-            let database = Self::from_segments(segments, declared.unwrap_or_default(), notes)?;
-            if is_checked {
-                return Ok(database);
-            }
-            if extent == Extent::Partition {
-                return semantics::check_part(&database.corpus).map(|()| database);
-            }
-            semantics::check(&database.corpus)?;
-            let notes = database.notes.iter().cloned().chain(semantics::notes(&database.corpus));
-            Ok(Self { notes: notes.collect(), corpus: database.corpus })
-        })
+        let (corpus, notes) = vertq_store::open(sources, options, extent)?;
+        Ok(Self { corpus: Arc::new(corpus), notes: notes.into() })
     }
 
     /// Loads XML that is in memory. `name` is what errors and `source()` call it.
@@ -87,17 +51,12 @@ impl Database {
 
     /// Copies a document that roxmltree has parsed.
     pub fn from_roxmltree(name: &str, document: &roxmltree::Document<'_>) -> Result<Self> {
-        Self::from_segments(vec![load::from_tree(name, document)?], Declared::default(), Vec::new())
+        Ok(Self::from_segments(vec![vertq_store::from_tree(name, document)?]))
     }
 
-    pub(crate) fn from_segments(
-        segments: Vec<Segment>,
-        declared: Declared,
-        notes: Vec<String>,
-    ) -> Result<Self> {
-        let data = Collection::new(segments);
-        let model = Model::new(&data, declared);
-        Ok(Self { corpus: Arc::new(Corpus::new(data, model)), notes: notes.into() })
+    pub(crate) fn from_segments(segments: Vec<Segment>) -> Self {
+        let corpus = vertq_store::corpus_of(segments, Declared::default());
+        Self { corpus: Arc::new(corpus), notes: [].into() }
     }
 
     /// What the user should know about the load, such as files that were skipped or repaired.

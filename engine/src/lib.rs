@@ -30,33 +30,25 @@ mod answer;
 #[doc(hidden)]
 pub mod bindings;
 mod database;
-mod error;
 mod exec;
-mod load;
-mod markup;
-mod names;
 mod options;
 mod output;
 mod plan;
 mod prepared;
-mod query;
 mod schema;
-mod semantics;
-mod stack;
-mod store;
 #[cfg(feature = "polars")]
 mod to_polars;
 
 pub use answer::{Answer, AnswerStream};
 pub use database::Database;
-pub use error::{Error, ErrorKind, Result};
-pub use load::Source;
-pub use options::{Cancel, LoadOptions, QueryOptions};
+pub use options::QueryOptions;
 pub use output::{Format, Writer};
 pub use plan::rules::Rule;
 pub use prepared::Query;
 pub use schema::{Schema, Table};
-pub use store::{Store, StoredDocument};
+pub use vertq_semantic::runtime::Cancel;
+pub use vertq_store::{LoadOptions, Source, Store, StoredDocument};
+pub use vertq_values::{Error, ErrorKind, Result};
 
 /// The Arrow crates that answers are made of, in the version that vertq uses.
 pub mod arrow {

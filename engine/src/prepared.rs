@@ -3,7 +3,8 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::query::{self, syntax};
+use vertq_syntax::twig as syntax;
+
 use crate::{Error, Result};
 
 /// A parsed query, which can run any number of times, on any database, with any parameters.
@@ -31,7 +32,7 @@ pub struct Query {
 impl Query {
     /// Parses a query. An error points at the place.
     pub fn parse(text: &str) -> Result<Self> {
-        let syntax = query::parse(text).map_err(|error| error.located("query", text))?;
+        let syntax = syntax::parse(text).map_err(|error| error.located("query", text))?;
         Ok(Self {
             syntax: syntax.into(),
             text: text.into(),
@@ -43,8 +44,8 @@ impl Query {
     /// Parses a batch: `name: query;` for each query, `$name = value;` for each default of a
     /// parameter, and `#` comments. `origin`, such as a file name, starts each error.
     pub fn parse_batch(origin: &str, text: &str) -> Result<Vec<(String, Self)>> {
-        let origin: Arc<str> = crate::output::escape_for_terminal(origin).into();
-        let batch = query::parse_batch(text).map_err(|error| error.located(&origin, text))?;
+        let origin: Arc<str> = vertq_values::escape_for_terminal(origin).into();
+        let batch = syntax::parse_batch(text).map_err(|error| error.located(&origin, text))?;
         let (text, defaults): (Arc<str>, Arc<[_]>) = (text.into(), batch.parameters.into());
         let prepare = |(name, syntax): (String, syntax::Query)| {
             (
@@ -62,7 +63,7 @@ impl Query {
 
     /// Runs work on this query, and makes any error show its place.
     pub(crate) fn attempt<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
-        crate::stack::with_room(self.syntax.depth, || crate::error::guarded(work))
+        vertq_values::stack::with_room(self.syntax.depth, || vertq_semantic::guarded(work))
             .map_err(|error: Error| error.located(&self.origin, &self.text))
     }
 }

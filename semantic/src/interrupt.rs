@@ -7,6 +7,8 @@
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::path::PathBuf;
 
+use vertq_values::{Error, ErrorKind, Result, shown_path};
+
 #[derive(Debug)]
 pub enum Interrupt {
     /// The bytes at `offset` in `file` do not match their checksum.
@@ -31,4 +33,22 @@ impl Interrupt {
             Err(panic) => resume_unwind(panic),
         })
     }
+}
+
+impl From<Interrupt> for Error {
+    fn from(interrupt: Interrupt) -> Self {
+        match interrupt {
+            Interrupt::Cancelled => Self::new(ErrorKind::Cancelled, "cancelled"),
+            Interrupt::Damaged { file, offset } => {
+                let file = shown_path(&file);
+                let cause = format!("the bytes from {offset} on do not match their checksum");
+                Self::new(ErrorKind::Store, format!("{file}: the store is damaged: {cause}"))
+            }
+        }
+    }
+}
+
+/// Runs work that reads columns, which may find damage or be cancelled.
+pub fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    Interrupt::catch(work)?
 }

@@ -5,17 +5,20 @@
 pub mod buffer;
 pub mod build;
 mod collection;
+mod corpus;
 mod interrupt;
+pub mod markup;
 pub mod model;
 mod navigate;
 mod node;
 mod replay;
+pub mod runtime;
 mod segment;
 pub mod table;
-pub mod value;
 
 pub use collection::{ChildEdge, Collection};
-pub use interrupt::Interrupt;
+pub use corpus::Corpus;
+pub use interrupt::{Interrupt, guarded};
 pub use navigate::{NodeKind, Position};
 pub use node::{Anchor, Node};
 pub use replay::Markup;

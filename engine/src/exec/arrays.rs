@@ -11,7 +11,7 @@ use arrow_array::{
 };
 use arrow_buffer::{BooleanBuffer, Buffer, NullBuffer, OffsetBuffer};
 use arrow_schema::{DataType, FieldRef};
-use vertq_semantic::value::{MAX_DIGITS, TimeUnit, ValueType};
+use vertq_values::{MAX_DIGITS, TimeUnit, ValueType};
 
 use super::Executor;
 use super::eval::{Cells, Data, Runs};

@@ -2,7 +2,7 @@
 
 use arrow_array::ArrayRef;
 use vertq_semantic::Node;
-use vertq_semantic::value::ValueType;
+use vertq_values::ValueType;
 
 use super::eval::{Arena, Cells, Data};
 use super::{Context, Executor, Scratch};

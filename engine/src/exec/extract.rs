@@ -5,16 +5,16 @@ use std::sync::Arc;
 
 use arrow_array::{ArrayRef, StructArray, UInt32Array};
 use arrow_schema::{DataType, Field as ArrowField, Fields};
-use vertq_semantic::value::ValueType;
+use vertq_semantic::markup;
+use vertq_values::{ValueType, excerpt};
 
 use super::Executor;
 use super::arrays::{self, data_type, list_of};
 use super::eval::{Cells, Data, Frame, Lists, NO_ROW, Runs};
-use crate::error::excerpt;
 use crate::output::XML_METADATA;
 use crate::plan::expr::{Function, Op};
 use crate::plan::tree::{Content, Field};
-use crate::{Error, Result, markup};
+use crate::{Error, Result};
 
 pub fn arrow_fields(fields: &[Field]) -> Fields {
     fields.iter().map(arrow_field).collect()

@@ -12,7 +12,6 @@ mod group;
 mod join;
 mod keys;
 mod matching;
-mod memory;
 mod order;
 pub mod parallel;
 mod required;
@@ -22,36 +21,18 @@ mod survey;
 mod trace;
 
 use std::any::{Any, TypeId};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use hashbrown::HashMap;
-use vertq_semantic::model::Model;
+pub use vertq_semantic::Corpus;
+use vertq_semantic::runtime::{locked, memory};
 use vertq_semantic::{Collection, Interrupt};
 
 pub use extract::arrow_fields;
 pub use run::Execution;
 
 use crate::plan::Settings;
-use crate::plan::rules::Knowledge;
 use crate::{Cancel, Result};
-
-/// The data that queries run on, with the indexes that outlive a query.
-#[derive(Debug)]
-pub struct Corpus {
-    pub data: Collection,
-    pub model: Model,
-    ids: OnceLock<eval::IdIndex>,
-}
-
-impl Corpus {
-    pub fn new(data: Collection, model: Model) -> Self {
-        Self { data, model, ids: Default::default() }
-    }
-
-    pub fn knowledge(&self) -> Knowledge<'_> {
-        Knowledge { data: &self.data, model: &self.model }
-    }
-}
 
 /// What stays the same throughout one run of one query.
 pub struct Context {
@@ -126,9 +107,4 @@ impl<'a> Executor<'a> {
         locked(&self.scratch.shared).insert(key, value.clone());
         Ok(value)
     }
-}
-
-/// Nothing is left half done under these locks, so an interrupt does not spoil them.
-fn locked<T>(mutex: &Mutex<T>) -> std::sync::MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -2,11 +2,11 @@
 //! can use the indexes. Any other required field is tested row by row, as it is extracted.
 
 use vertq_semantic::NameKind;
+use vertq_values::{counted, excerpt};
 
 use super::matching::NodeSet;
 use super::{Executor, Scratch};
 use crate::Result;
-use crate::error::{counted, excerpt};
 use crate::plan::draw::Pen;
 use crate::plan::expr::{Axis, Expr, Op, Step};
 use crate::plan::rules::Rule;

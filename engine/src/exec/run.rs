@@ -6,6 +6,8 @@ use std::time::{Duration, Instant};
 
 use arrow_array::{ArrayRef, RecordBatch};
 use arrow_schema::{Schema, SchemaRef};
+use vertq_syntax::twig as syntax;
+use vertq_values::excerpt;
 
 use super::distinct::SeenRows;
 use super::eval::{Arena, Frame, MORSEL, set_indices};
@@ -15,11 +17,9 @@ use super::rows::kept;
 use super::trace::Trace;
 use super::{Context, Executor, Scratch, arrays, group, memory};
 use crate::Result;
-use crate::error::excerpt;
 use crate::plan::bind::bind;
 use crate::plan::expr::Expr;
 use crate::plan::tree::{Block, Field, Output, Plan};
-use crate::query::syntax;
 
 const BATCH_ROWS: usize = 8192;
 
@@ -40,8 +40,13 @@ impl Execution {
     /// Plans the query and finds its rows. Their values are extracted as batches are asked for.
     pub fn start(context: Context, query: &syntax::Query, traced: bool) -> Result<Self> {
         memory::keep_freed_memory();
-        let (plan, notes) =
-            bind(query, &context.text, context.corpus.knowledge(), &context.settings, &context)?;
+        let (plan, notes) = bind(
+            query,
+            &context.text,
+            crate::plan::rules::Knowledge::of(&context.corpus),
+            &context.settings,
+            &context,
+        )?;
         let plan = Box::new(plan);
         let scratch = Scratch {
             notes: notes.into(),

@@ -1,8 +1,8 @@
 //! Answers the binder's questions about the data, by running the stripped paths.
 
 use vertq_semantic::table::ColumnId;
-use vertq_semantic::value::{Profile, trim};
 use vertq_semantic::{Node, NodeKind};
+use vertq_values::{Profile, trim};
 
 use super::eval::{Arena, Frame, MORSEL};
 use super::matching::NodeSet;
@@ -158,7 +158,7 @@ impl Executor<'_> {
             rows.iter().take(candidates).map(|row| Node::new(*id, row))
         });
         let first = firsts.min_by_key(|&node| self.data.position(node))?;
-        Some((nodes.len(), crate::error::excerpt(self.value(first))))
+        Some((nodes.len(), vertq_values::excerpt(self.value(first))))
     }
 }
 

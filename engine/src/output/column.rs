@@ -11,9 +11,10 @@ use arrow_array::types::{
 use arrow_array::{Array, ArrayRef, BooleanArray, RecordBatch, StringArray, StringViewArray};
 use arrow_buffer::NullBuffer;
 use arrow_schema::{DataType, Field, Fields, TimeUnit};
+use vertq_values::escape_for_terminal;
 
+use super::json;
 use super::scalar::{Scalar, Ticks};
-use super::{escape_for_terminal, json};
 
 pub(super) struct Column<'a> {
     pub(super) name: &'a str,

@@ -4,10 +4,11 @@ use std::io;
 
 use arrow_array::RecordBatch;
 use arrow_schema::SchemaRef;
+use vertq_values::escape_for_terminal;
 
 use super::column::{Column, Value};
 use super::sink::Sink;
-use super::{Encoder, escape_for_terminal, json};
+use super::{Encoder, json};
 
 pub(super) struct Csv<'a> {
     sink: Sink<'a>,

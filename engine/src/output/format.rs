@@ -4,7 +4,7 @@ use std::io;
 use std::path::Path;
 use std::str::FromStr;
 
-use super::escape_for_terminal;
+use vertq_values::escape_for_terminal;
 
 /// A format that a [`Writer`](super::Writer) can write.
 ///

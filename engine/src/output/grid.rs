@@ -4,8 +4,8 @@ use std::io;
 
 use arrow_schema::{DataType, Fields};
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+use vertq_values::escape_for_terminal;
 
-use super::escape_for_terminal;
 use super::sink::Sink;
 
 const PAGE_ROWS: usize = 2000;

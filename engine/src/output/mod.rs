@@ -5,7 +5,6 @@
 
 mod column;
 mod csv;
-pub(crate) mod destination;
 mod flat;
 mod format;
 mod grid;
@@ -16,7 +15,6 @@ pub(crate) mod plain;
 mod scalar;
 mod sink;
 mod table;
-mod terminal;
 #[cfg(test)]
 mod tests;
 mod writer;
@@ -29,7 +27,6 @@ use arrow_schema::Field;
 
 pub(crate) use flat::{flat_schema, flatten};
 pub use format::Format;
-pub(crate) use terminal::escape_for_terminal;
 pub use writer::Writer;
 
 /// Field metadata, `true` on the keys of a grouping.

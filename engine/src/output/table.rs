@@ -13,11 +13,12 @@ use std::io;
 
 use arrow_array::RecordBatch;
 use arrow_schema::{DataType, Field, Fields, Schema};
+use vertq_values::push_escaped;
 
 use super::column::{Column, Value, nested_rows};
 use super::grid::Grid;
 use super::sink::Sink;
-use super::{Encoder, json, terminal};
+use super::{Encoder, json};
 
 const INDENT: usize = 2;
 
@@ -106,7 +107,7 @@ impl Printer<'_> {
     ) -> io::Result<()> {
         for (index, (field, column)) in fields.iter().zip(columns).enumerate() {
             self.start_line(indent, is_item && index == 0);
-            terminal::push_escaped(&mut self.line, field.name());
+            push_escaped(&mut self.line, field.name());
             self.line.push(':');
             self.field_value(field, column, row, indent + INDENT)?;
         }
@@ -177,9 +178,9 @@ impl Printer<'_> {
 fn push_cell(out: &mut String, scratch: &mut Vec<u8>, column: &Column, row: usize) {
     scratch.clear();
     match column.value(row) {
-        Value::Text(text) => return terminal::push_escaped(out, text),
+        Value::Text(text) => return push_escaped(out, text),
         Value::Scalar(scalar) => scalar.push(scratch),
         Value::Null | Value::List(..) | Value::Struct(_) => json::push_value(scratch, column, row),
     }
-    terminal::push_escaped(out, &String::from_utf8_lossy(scratch));
+    push_escaped(out, &String::from_utf8_lossy(scratch));
 }

@@ -6,10 +6,11 @@ use std::path::Path;
 
 use arrow_array::RecordBatch;
 use arrow_schema::{DataType, FieldRef, SchemaRef};
+use vertq_store::destination::{self, PendingFile};
+use vertq_values::stack::with_room;
 
 use super::column::Column;
 use super::csv::Csv;
-use super::destination::{self, PendingFile};
 use super::ipc::Ipc;
 use super::json::{Json, Layout};
 use super::parquet::Parquet;
@@ -17,7 +18,6 @@ use super::sink::Sink;
 use super::table::Table;
 use super::xml::Xml;
 use super::{Encoder, Format};
-use crate::stack::with_room;
 
 /// Writes the batches of an answer in one [`Format`], holding little in memory.
 ///

@@ -1,8 +1,9 @@
 //! Twigs as text, for `explain`.
 
+use vertq_values::excerpt;
+
 use super::expr::{Axis, Span};
 use super::twig::{Condition, Selection, Table, Twig, TwigNode, ValueTest};
-use crate::error::excerpt;
 
 /// Shows parts of the plan of the query `text`.
 #[derive(Clone, Copy)]

@@ -4,9 +4,11 @@ use std::sync::Arc;
 
 use regex::Regex;
 use vertq_semantic::table::ColumnId;
-use vertq_semantic::value::{Number, ValueType};
+use vertq_values::{Number, ValueType};
 
-pub use crate::query::syntax::{Axis, Comparison, Operator, Span};
+pub use vertq_syntax::twig::Operator;
+pub use vertq_syntax::{Axis, Span};
+pub use vertq_values::Comparison;
 
 /// Sorted, without duplicates.
 pub type Columns = Arc<[ColumnId]>;

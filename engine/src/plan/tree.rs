@@ -1,6 +1,6 @@
 //! The plan of a whole query: its rows, then a block or a grouping tree.
 
-use vertq_semantic::value::{Number, ValueType};
+use vertq_values::{Number, ValueType};
 
 use super::expr::{Aggregate, Comparison, Expr, Reading};
 

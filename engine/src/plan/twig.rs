@@ -1,7 +1,7 @@
 //! Twig patterns: the part of a path that inverted lists and tables can answer.
 
 use vertq_semantic::table::ColumnId;
-use vertq_semantic::value::Number;
+use vertq_values::Number;
 
 use super::expr::{Axis, Comparison, Expr, Function, Kind, Op, Step};
 

@@ -3,10 +3,8 @@
 use hashbrown::HashMap;
 use serde::Serialize;
 use vertq_semantic::model::{Content, Links, Origin, Relationship, Role, SlotId, Structure};
-use vertq_semantic::value::trim;
-use vertq_semantic::{Collection, NameKind};
-
-use crate::exec::Corpus;
+use vertq_semantic::{Collection, Corpus, NameKind};
+use vertq_values::trim;
 
 const LONGEST_EXAMPLE: usize = 80;
 const MOST_INLINE_NAMES: usize = 50;

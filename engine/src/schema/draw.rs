@@ -6,10 +6,9 @@ use std::fmt;
 
 use hashbrown::HashSet;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+use vertq_values::{counted, escape_for_terminal, excerpt};
 
 use super::describe::{Description, Kind, Names, Part};
-use crate::error::{counted, excerpt};
-use crate::output::escape_for_terminal;
 
 /// An object that lies deeper starts a tree of its own.
 const DEEPEST: usize = 12;

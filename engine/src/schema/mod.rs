@@ -8,10 +8,11 @@ mod tests;
 
 use std::fmt;
 
-pub use tables::Table;
+use vertq_semantic::guarded;
 
-use crate::error::guarded;
 use crate::{Database, Result};
+
+pub use tables::Table;
 
 /// The objects of a [`Database`], with their properties, types, counts, keys and references.
 ///

@@ -3,12 +3,12 @@ use std::io;
 use std::sync::Arc;
 
 use hashbrown::HashMap;
+use vertq_values::is_space;
 
 use super::Storage;
 use super::filling::Filling;
 use crate::model::Hints;
 use crate::table::ColumnId;
-use crate::value::is_space;
 use crate::{Block, Document, Mark, Name, NameKind, Outline, Stream};
 
 #[derive(Debug, thiserror::Error)]

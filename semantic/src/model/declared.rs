@@ -4,8 +4,7 @@
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Deserializer, Serialize};
-
-use crate::value::{MAX_DIGITS, Number, Profile, TimeUnit, ValueType, power_of_ten, temporal};
+use vertq_values::{MAX_DIGITS, Number, Profile, TimeUnit, ValueType, power_of_ten, temporal};
 
 /// As the target of a reference: any object that has a key of one property.
 pub const ANY_OBJECT: &str = "*";

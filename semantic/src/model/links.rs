@@ -5,10 +5,10 @@
 use std::collections::BTreeMap;
 
 use hashbrown::{HashMap, HashSet};
+use vertq_values::{ValueType, trim};
 
 use super::{ANY_OBJECT, Content, Model, Role, Slot, SlotId, Structure};
 use crate::table::ColumnId;
-use crate::value::{ValueType, trim};
 use crate::{Collection, NameKind};
 
 /// Longer values are no identifiers.

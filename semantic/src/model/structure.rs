@@ -4,11 +4,11 @@
 //! below it, each path to a property has a slot of its own.
 
 use hashbrown::HashMap;
+use vertq_values::{Profile, ValueType, trim};
 
 use super::pairs::{Pairs, Tag};
 use super::{ChildStep, DeclaredType, Model, is_named};
 use crate::table::ColumnId;
-use crate::value::{Profile, ValueType, trim};
 use crate::{Collection, Name, Node};
 
 pub type SlotId = usize;

@@ -1,8 +1,9 @@
 //! One pass in document order that puts each node into its slot.
 
+use vertq_values::trim;
+
 use super::pairs::{Tag, is_nil};
 use super::{Content, Role, Slot, SlotId, Structure};
-use crate::value::trim;
 use crate::{Collection, NameKind, Node};
 
 /// An element behind more wrappers than this counts as an object, which keeps paths short.

@@ -12,9 +12,10 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
+use vertq_values::{Number, Profile, trim};
+
 use super::{Dictionary, ParentOrder, Typed, TypedKind};
 use crate::buffer::{Ints, Region, Width};
-use crate::value::{Number, Profile, trim};
 
 pub type ColumnId = u32;
 

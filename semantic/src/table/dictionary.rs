@@ -13,11 +13,11 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
+use vertq_values::trim_all;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::Column;
 use crate::buffer::Ints;
-use crate::value::trim_all;
 
 #[derive(Debug)]
 pub struct Dictionary {

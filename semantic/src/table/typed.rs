@@ -1,8 +1,9 @@
 //! A column's values as packed integers, for scans and arithmetic.
 
+use vertq_values::{Number, Profile, temporal};
+
 use super::Column;
 use crate::buffer::Ints;
-use crate::value::{Number, Profile, temporal};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TypedKind {

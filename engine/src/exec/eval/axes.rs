@@ -1,7 +1,7 @@
 //! One step from each of many nodes.
 
-use vertq_semantic::value::trim;
 use vertq_semantic::{Node, NodeKind};
+use vertq_values::trim;
 
 use super::nodes::picked;
 use super::{Frame, Lists};

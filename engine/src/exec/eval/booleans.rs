@@ -41,8 +41,7 @@ impl Executor<'_> {
     }
 
     fn compute_booleans(self, expr: &Expr, frame: &Frame<'_>) -> Result<Vec<bool>> {
-        let is_true =
-            |number: vertq_semantic::value::Number| !number.is_nan() && number.to_f64() != 0.0;
+        let is_true = |number: vertq_values::Number| !number.is_nan() && number.to_f64() != 0.0;
         Ok(match (&expr.kind, &expr.op) {
             (Kind::Nodes(_), _) => {
                 self.counts(expr, frame)?.into_iter().map(|count| count > 0).collect()

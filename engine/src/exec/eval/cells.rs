@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::fmt::Write;
 
-use vertq_semantic::value::{Number, ValueType, temporal};
+use vertq_values::{Number, ValueType, temporal};
 
 use super::Arena;
 use super::vector::Numbers;

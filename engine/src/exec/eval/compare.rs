@@ -2,7 +2,7 @@
 
 use hashbrown::{HashMap, HashSet};
 use vertq_semantic::Node;
-use vertq_semantic::value::Number;
+use vertq_values::Number;
 
 use super::vector::{Numbers, both_valid, numbers_compare};
 use super::{Arena, Frame, Lists, Runs, column_runs};

@@ -73,7 +73,7 @@ impl Executor<'_> {
 
     fn id_index(&self) -> Result<&IdIndex> {
         let kept = &self.context.corpus.ids;
-        if let Some(ids) = kept.get() {
+        if let Some(ids) = kept.get().and_then(|ids| ids.downcast_ref()) {
             return Ok(ids);
         }
         let (mut declared, mut inferred) = (Vec::new(), Vec::new());
@@ -112,7 +112,7 @@ impl Executor<'_> {
         declared.sort_by_cached_key(|entry| self.data.position(entry.0));
         let ids =
             IdIndex { declared: self.identifiers(declared), inferred: self.identifiers(inferred) };
-        Ok(kept.get_or_init(|| ids))
+        Ok(kept.get_or_init(|| Box::new(ids)).downcast_ref().expect("nothing else is kept here"))
     }
 
     /// `entries` are (element, the node that holds its identifier).

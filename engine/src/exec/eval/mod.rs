@@ -24,7 +24,6 @@ use vertq_semantic::Node;
 pub use arena::Arena;
 pub use cells::{Cells, Data, NO_ROW};
 pub use frame::Frame;
-pub use identify::IdIndex;
 pub use lists::{Lists, Runs};
 
 /// Rows are evaluated this many at a time, so that the vectors stay in the cache.

@@ -2,7 +2,7 @@
 
 use vertq_semantic::Node;
 use vertq_semantic::table::{Typed, TypedKind};
-use vertq_semantic::value::{Number, power_of_ten};
+use vertq_values::{Number, power_of_ten};
 
 use super::vector::{Numbers, factor};
 use super::{Frame, column_runs};

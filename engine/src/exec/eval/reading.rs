@@ -2,11 +2,10 @@
 
 use vertq_semantic::Node;
 use vertq_semantic::table::ColumnId;
-use vertq_semantic::value::{MAX_DIGITS, Number, ValueType, power_of_ten, temporal, trim};
+use vertq_values::{MAX_DIGITS, Number, ValueType, excerpt, power_of_ten, temporal, trim};
 
 use super::vector::{Numbers, both_valid, factor, size_bound};
 use super::{Cells, Data, Frame, Runs};
-use crate::error::excerpt;
 use crate::exec::Executor;
 use crate::plan::bind::is_nil;
 use crate::plan::expr::{Axis, Expr, Kind, Op, Reading, Step};

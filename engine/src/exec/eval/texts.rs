@@ -2,14 +2,13 @@
 
 use std::fmt::Write;
 
-use vertq_semantic::value::{Number, trim, trim_all};
-use vertq_semantic::{Node, NodeKind};
+use vertq_semantic::{Node, NodeKind, markup};
+use vertq_values::{Number, trim, trim_all};
 
 use super::numbers::rounded;
 use super::{Frame, column_runs};
 use crate::Result;
 use crate::exec::Executor;
-use crate::markup;
 use crate::plan::expr::{Expr, Function, Kind, Op};
 
 impl<'a> Executor<'a> {

@@ -1,6 +1,6 @@
 //! Vectors of numbers, and arithmetic on them.
 
-use vertq_semantic::value::{MAX_DIGITS, Number, power_of_ten};
+use vertq_values::{MAX_DIGITS, Number, power_of_ten};
 
 use super::taken;
 use crate::plan::expr::{Comparison, Operator};

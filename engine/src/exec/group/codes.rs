@@ -5,7 +5,7 @@ use std::hash::Hash;
 use hashbrown::HashMap;
 use vertq_semantic::Node;
 use vertq_semantic::table::ColumnId;
-use vertq_semantic::value::ValueType;
+use vertq_values::ValueType;
 
 use crate::Result;
 use crate::exec::Executor;

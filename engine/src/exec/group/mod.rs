@@ -16,6 +16,8 @@ use std::sync::Arc;
 
 use arrow_array::{ArrayRef, StructArray};
 use arrow_schema::{DataType, Field, Fields};
+use members::Members;
+use vertq_values::excerpt;
 
 use super::Executor;
 use super::arrays::{data_type, list_of};
@@ -23,11 +25,9 @@ use super::eval::{Cells, Frame, NO_ROW, Runs, set_indices, taken};
 use super::keys::Buckets;
 use super::order::compare_rows;
 use crate::Result;
-use crate::error::excerpt;
 use crate::output::KEY_METADATA;
 use crate::plan::expr::{Aggregate, Expr, Op, Reducer};
 use crate::plan::tree::{Grouping, Item};
-use members::Members;
 
 /// With this many rows, the aggregates of a level are worth a thread each.
 const PARALLEL_ROWS: usize = 16_384;

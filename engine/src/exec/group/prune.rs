@@ -31,7 +31,7 @@ impl<'a> Executor<'a> {
         let (runs, cells) = self.read(argument, aggregate.input, rows)?;
         let values = members.of_values(&runs, cells.valid.as_deref())?;
         let mut within = vec![true; members.count];
-        let exact_limit = matches!(bound.limit, vertq_semantic::value::Number::Exact { .. });
+        let exact_limit = matches!(bound.limit, vertq_values::Number::Exact { .. });
         match (
             &cells.data,
             units_that_pass(bound.comparison, bound.limit, cells.scale()).filter(|_| exact_limit),

@@ -2,7 +2,7 @@
 //! sum of doubles has the same digits in every run.
 
 use hashbrown::HashSet;
-use vertq_semantic::value::{Number, ValueType};
+use vertq_values::{Number, ValueType};
 
 use super::codes::Coded;
 use super::members::Members;

@@ -1,6 +1,6 @@
 //! Running sums, one for each group: exact, or of doubles added in the order of the rows.
 
-use vertq_semantic::value::{MAX_DIGITS, Number, ValueType, power_of_ten};
+use vertq_values::{MAX_DIGITS, Number, ValueType, power_of_ten};
 
 use super::members::Members;
 use crate::exec::eval::{Cells, Data};

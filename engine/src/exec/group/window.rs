@@ -1,7 +1,7 @@
 //! Moving windows. A row joins each window that it falls into, so every aggregate sees the
 //! window's own rows, including those that cannot be added up from parts.
 
-use vertq_semantic::value::{Number, ValueType};
+use vertq_values::{Number, ValueType};
 
 use super::codes::Coded;
 use crate::exec::Executor;

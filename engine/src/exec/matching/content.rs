@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use vertq_semantic::Node;
 use vertq_semantic::buffer::Ints;
 use vertq_semantic::table::{Column, ColumnId, Dictionary, Hashed, Typed, TypedKind};
-use vertq_semantic::value::{Number, power_of_ten, temporal, trim};
+use vertq_values::{Number, power_of_ten, temporal, trim};
 
 use super::NodeSet;
 use super::rows::Rows;

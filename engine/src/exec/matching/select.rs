@@ -1,10 +1,10 @@
 //! Paths that start from the documents: runs of steps become twigs, and other steps navigate.
 
 use vertq_semantic::Node;
+use vertq_values::excerpt;
 
 use super::NodeSet;
 use crate::Result;
-use crate::error::excerpt;
 use crate::exec::Executor;
 use crate::exec::eval::{Frame, MORSEL};
 use crate::plan::expr::{Axis, Expr, Op, Step};

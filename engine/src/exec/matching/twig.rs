@@ -1,10 +1,10 @@
 //! One twig, in VERT's stages: rewrite, content search, structural match.
 
 use hashbrown::HashMap;
+use vertq_values::excerpt;
 
 use super::NodeSet;
 use crate::Result;
-use crate::error::excerpt;
 use crate::exec::Executor;
 use crate::plan::draw::table_name;
 use crate::plan::estimate::{condition_share, selection_share};
@@ -33,7 +33,7 @@ impl Executor<'_> {
         self.show(|pen| ("Twig".to_owned(), pen.twig(&twig)));
         rules::rewrite(
             &mut twig,
-            self.context.corpus.knowledge(),
+            rules::Knowledge::of(&self.context.corpus),
             &self.context.settings,
             |rule, twig| {
                 self.show(|pen| (format!("After {}", rule.name()), pen.twig(twig)));

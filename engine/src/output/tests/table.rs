@@ -1,5 +1,6 @@
+use vertq_values::escape_for_terminal;
+
 use super::*;
-use crate::output::escape_for_terminal;
 
 #[test]
 fn columns_align_by_display_width() {

@@ -1,12 +1,11 @@
 //! Blocks: TP+Output's output nodes, with `order by` and `limit`.
 
-use vertq_semantic::value::Number;
+use vertq_syntax::twig::{self as syntax, BlockItem, ExprKind, NodeTest};
+use vertq_values::{Number, excerpt};
 
 use super::{Binder, Place, Scope};
-use crate::error::excerpt;
 use crate::plan::expr::{Expr, Op, Span};
 use crate::plan::tree::{Block, Content, Field, SortKey};
-use crate::query::syntax::{self, BlockItem, ExprKind, NodeTest};
 use crate::{Error, Result};
 
 impl<'a> Binder<'a> {

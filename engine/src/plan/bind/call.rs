@@ -2,14 +2,13 @@
 
 use regex::Regex;
 use vertq_semantic::NameKind;
-use vertq_semantic::value::{MAX_DIGITS, ValueType};
+use vertq_syntax::twig as syntax;
+use vertq_values::{MAX_DIGITS, ValueType, excerpt, nearest};
 
 use super::{Binder, Place, Scope};
-use crate::error::{excerpt, nearest};
 use crate::plan::expr::{
     Aggregate, Distinct, Expr, Function, Kind, Numeric, Op, Places, Reading, Reducer, Span,
 };
-use crate::query::syntax;
 use crate::{Error, Result};
 
 const MANY: usize = usize::MAX;
@@ -68,7 +67,7 @@ fn check_arity(name: &str, given: usize, fewest: usize, most: usize, span: &Span
     let wanted = match (fewest, most) {
         _ if (fewest..=most).contains(&given) => return Ok(()),
         (_, MANY) => format!("at least {fewest} arguments"),
-        _ if fewest == most => crate::error::counted(fewest, "argument"),
+        _ if fewest == most => vertq_values::counted(fewest, "argument"),
         _ => format!("{fewest} or {most} arguments"),
     };
     Err(Error::query(span, format!("`{name}` takes {wanted}, not {given}")))
@@ -155,7 +154,7 @@ impl<'a> Binder<'a> {
             return Err(Error::query(&name.span, "`doc` takes a quoted name or a parameter"));
         };
         let sources = || self.data.documents().iter().map(|document| &*document.source);
-        let source = crate::names::resolve(&wanted, sources())
+        let source = vertq_store::names::resolve(&wanted, sources())
             .map_err(|cause| Error::query(&name.span, cause))?;
         let chosen = sources().enumerate().filter(|found| found.1 == source).map(|found| found.0);
         Ok(self.documents(Some(chosen.collect()), span))

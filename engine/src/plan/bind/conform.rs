@@ -2,11 +2,10 @@
 
 use arrow_schema::{DataType, Fields};
 use vertq_semantic::NameKind;
-use vertq_semantic::value::{TimeUnit, ValueType};
+use vertq_values::{TimeUnit, ValueType, excerpt};
 
 use super::Binder;
 use super::star::own_text;
-use crate::error::excerpt;
 use crate::plan::expr::{Expr, Kind, Op, Places, Reading};
 use crate::plan::summary;
 use crate::plan::tree::{Content, Field};

@@ -1,11 +1,10 @@
 //! Literals, operators and conditions.
 
-use vertq_semantic::value::{Number, Profile, temporal};
+use vertq_syntax::twig::{self as syntax, ExprKind, NodeTest, Start};
+use vertq_values::{Number, Profile, counted, excerpt, temporal};
 
 use super::{Binder, Place, Scope};
-use crate::error::{counted, excerpt};
 use crate::plan::expr::{Comparison, Expr, Function, Kind, Op, Span};
-use crate::query::syntax::{self, ExprKind, NodeTest, Start};
 use crate::{Error, Result};
 
 impl<'a> Binder<'a> {

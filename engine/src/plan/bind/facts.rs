@@ -11,8 +11,8 @@ use std::sync::PoisonError;
 use hashbrown::HashSet;
 use serde::{Deserialize, Serialize};
 use vertq_semantic::model::DeclaredType;
-use vertq_semantic::value::Profile;
 use vertq_semantic::{Name, NameKind};
+use vertq_values::Profile;
 
 use super::{Binder, Partition, Scope};
 use crate::Result;

@@ -1,15 +1,14 @@
 //! The grouping tree.
 
-use vertq_semantic::value::{Number, Profile, ValueType, temporal};
+use vertq_syntax::twig::{self as syntax, ExprKind, Total};
+use vertq_values::{Number, Profile, ValueType, excerpt, temporal};
 
 use super::block::check_unique;
 use super::expression::bare_name;
 use super::{Binder, Place, Scope, call};
-use crate::error::excerpt;
 use crate::plan::expr::{Aggregate, Expr, Kind, Numeric, Op, Reading, Reducer, Span};
 use crate::plan::rules::{Rule, prune_groups};
 use crate::plan::tree::{Grouping, Item, Key, SortKey, Window};
-use crate::query::syntax::{self, ExprKind, Total};
 use crate::{Error, Result};
 
 /// The most windows that one value may fall into.

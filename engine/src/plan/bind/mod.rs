@@ -17,19 +17,19 @@ mod types;
 use vertq_semantic::Collection;
 use vertq_semantic::model::Model;
 use vertq_semantic::table::ColumnId;
-use vertq_semantic::value::Profile;
-
-pub use call::compile_pattern;
-pub use facts::Facts;
-pub use partition::Partition;
-pub use star::is_nil;
+use vertq_syntax::twig as syntax;
+use vertq_values::Profile;
 
 use super::Settings;
 use super::expr::{Columns, Expr, Span};
 use super::rules::Knowledge;
 use super::tree::{Binding, Output, Plan};
-use crate::query::syntax;
 use crate::{Error, Result};
+
+pub use call::compile_pattern;
+pub use facts::Facts;
+pub use partition::Partition;
+pub use star::is_nil;
 
 /// Exact facts about all the nodes that a path reaches. Types and shapes rest on these, and never
 /// on the path summary alone, whose precision depends on how the data is split into segments.

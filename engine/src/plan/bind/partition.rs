@@ -3,11 +3,11 @@
 use std::sync::{Arc, Mutex};
 
 use arrow_schema::SchemaRef;
+use vertq_syntax::twig::{self as syntax, ExprKind, Grouping, Shape, Total};
+use vertq_values::excerpt;
 
 use super::Facts;
-use crate::error::excerpt;
 use crate::plan::expr::{Expr, Function, Op, Span};
-use crate::query::syntax::{self, ExprKind, Grouping, Shape, Total};
 use crate::{Error, Result};
 
 /// Says that the data is one part of a collection, and where its columns' types come from.

@@ -2,12 +2,12 @@
 
 use vertq_semantic::table::ColumnId;
 use vertq_semantic::{Name, NameKind};
+use vertq_syntax::twig::{self as syntax, NodeTest, Start};
+use vertq_values::{excerpt, nearest};
 
 use super::{Binder, Place, Scope};
-use crate::error::{excerpt, nearest};
 use crate::plan::expr::{Axis, Expr, Kind, Op, Places, Span, Step, Unlabelled};
 use crate::plan::summary;
-use crate::query::syntax::{self, NodeTest, Start};
 use crate::{Error, Result};
 
 const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";

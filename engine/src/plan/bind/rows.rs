@@ -1,11 +1,11 @@
 //! A query's rows: its pattern, joins and `where`.
 
+use vertq_syntax::twig::{self as syntax, Shape, is_name};
+use vertq_values::{excerpt, nearest};
+
 use super::{Binder, Place, Scope, Variable};
-use crate::error::{excerpt, nearest};
 use crate::plan::expr::{Axis, Expr, Op, Span, Step};
 use crate::plan::tree::{Binding, Join, Output, Plan};
-use crate::query::is_name;
-use crate::query::syntax::{self, Shape};
 use crate::{Error, Result};
 
 impl<'a> Binder<'a> {

@@ -1,10 +1,9 @@
 //! Notes on queries that mean, by the language's rules, what their author may not expect.
 
-use vertq_semantic::value::{Profile, ValueType, temporal};
+use vertq_values::{Profile, ValueType, counted, excerpt, temporal};
 
 use super::{Binder, Scope};
 use crate::Result;
-use crate::error::{counted, excerpt};
 use crate::plan::expr::{Aggregate, Comparison, Distinct, Expr, Kind, Op, Reducer};
 
 impl Binder<'_> {

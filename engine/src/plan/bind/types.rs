@@ -1,7 +1,7 @@
 //! The types of result columns.
 
 use vertq_semantic::model::DeclaredType;
-use vertq_semantic::value::{MAX_DIGITS, Number, Profile, TimeUnit, ValueType};
+use vertq_values::{MAX_DIGITS, Number, Profile, TimeUnit, ValueType};
 
 use super::{Binder, Scope};
 use crate::Result;

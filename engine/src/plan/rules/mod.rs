@@ -11,10 +11,10 @@ use std::str::FromStr;
 
 use vertq_semantic::Collection;
 use vertq_semantic::model::Model;
+use vertq_values::excerpt;
 
 use super::Settings;
 use super::twig::Twig;
-use crate::error::excerpt;
 use crate::{Error, ErrorKind};
 
 /// A step of planning that can be switched off, to measure what it gains.
@@ -82,6 +82,12 @@ impl FromStr for Rule {
 pub struct Knowledge<'a> {
     pub data: &'a Collection,
     pub model: &'a Model,
+}
+
+impl<'a> Knowledge<'a> {
+    pub fn of(corpus: &'a vertq_semantic::Corpus) -> Self {
+        Self { data: &corpus.data, model: &corpus.model }
+    }
 }
 
 /// Applies the twig rules until none applies, and reports each change.

@@ -6,14 +6,14 @@ use std::sync::Arc;
 use arrow_array::{ArrayRef, Int64Array};
 use arrow_schema::Field;
 use vertq_semantic::model::{ChildStep, own_texts};
-use vertq_semantic::value::{ValueType, trim};
-use vertq_semantic::{Collection, Node};
+use vertq_semantic::{Collection, Node, markup};
+use vertq_values::{ValueType, trim};
 
 use super::Row;
+use crate::Result;
 use crate::exec::Context;
 use crate::exec::export::data_type;
 use crate::output::XML_METADATA;
-use crate::{Result, markup};
 
 pub(super) struct Shared {
     pub context: Context,

@@ -2,12 +2,11 @@
 
 use std::cmp::Reverse;
 
-use vertq_semantic::Collection;
 use vertq_semantic::model::{Role, SlotId, Structure, Visit};
+use vertq_semantic::{Collection, Corpus};
 
 use super::{Row, RowId};
 use crate::Result;
-use crate::exec::Corpus;
 use crate::exec::export::check_fits;
 
 /// What is rarer than fits within these goes into one table of single nodes.

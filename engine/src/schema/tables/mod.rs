@@ -13,16 +13,15 @@ use std::sync::Arc;
 
 use arrow_array::RecordBatch;
 use arrow_schema::{Schema, SchemaRef};
-use vertq_semantic::Node;
 use vertq_semantic::model::{Links, Structure};
+use vertq_semantic::runtime::Workers;
+use vertq_semantic::{Corpus, Node, guarded};
 
 use self::cells::{Column, Shared};
 use self::layout::Layout;
 use self::names::Distinct;
 use crate::Result;
-use crate::error::guarded;
-use crate::exec::parallel::Workers;
-use crate::exec::{Context, Corpus};
+use crate::exec::Context;
 
 const BATCH_ROWS: usize = 8192;
 /// A wide table has shorter batches.

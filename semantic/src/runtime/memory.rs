@@ -1,0 +1,62 @@
+//! A query's memory: keeping it for reuse, and refusing work before the system kills the process.
+
+use std::sync::Once;
+
+use vertq_values::{Error, ErrorKind, Result};
+
+/// glibc hands freed memory back to the system until it has seen a large block freed (mallopt(3)).
+/// Opening a store frees none, so each query would fault all its vectors in again.
+pub fn keep_freed_memory() {
+    const BLOCK_BYTES: usize = 16 << 20;
+    static ONCE: Once = Once::new();
+    ONCE.call_once(|| {
+        let mut untouched = Vec::<u8>::new();
+        _ = untouched.try_reserve_exact(BLOCK_BYTES);
+        std::hint::black_box(untouched);
+    });
+}
+
+/// Checks that `count` items of `item_bytes` each can be held. `what` names them in the error.
+pub fn check_fits(count: usize, item_bytes: usize, what: &str) -> Result<()> {
+    const ALWAYS_FITS: usize = 64 << 20;
+    let bytes = count.saturating_mul(item_bytes);
+    if bytes < ALWAYS_FITS {
+        return Ok(());
+    }
+    let cause = match available() {
+        _ if count >= u32::MAX as usize => "that is past the limit of 2^32 - 2".to_owned(),
+        Some(free) if bytes > free => {
+            format!("they need {} MB, and {} MB are free", bytes >> 20, free >> 20)
+        }
+        _ => return Ok(()),
+    };
+    let message = format!("{count} or more {what} cannot fit in memory: {cause}; narrow the query");
+    Err(Error::new(ErrorKind::Limit, message))
+}
+
+/// The bytes that this process can still get, where the system tells.
+fn available() -> Option<usize> {
+    let field = |path: &str, name: &str| -> Option<usize> {
+        let text = std::fs::read_to_string(path).ok()?;
+        text.lines()
+            .find_map(|line| line.strip_prefix(name))?
+            .split_whitespace()
+            .next()?
+            .parse()
+            .ok()
+    };
+    let kilobytes = |path, name| field(path, name).map(|amount| amount << 10);
+    let less =
+        |limit: Option<usize>, used: Option<usize>| Some(limit?.saturating_sub(used.unwrap_or(0)));
+    let resident = kilobytes("/proc/self/status", "RssAnon:");
+    let limits = [
+        kilobytes("/proc/meminfo", "MemAvailable:"),
+        less(field("/sys/fs/cgroup/memory.max", ""), resident),
+        less(field("/sys/fs/cgroup/memory/memory.limit_in_bytes", ""), resident),
+        less(
+            field("/proc/self/limits", "Max address space"),
+            kilobytes("/proc/self/status", "VmSize:"),
+        ),
+    ];
+    limits.into_iter().flatten().min()
+}

@@ -1,0 +1,218 @@
+//! Feeds the reader's events to segment builders.
+
+use std::sync::Arc;
+
+use vertq_semantic::build::{BuildError, SegmentBuilder, Storage};
+use vertq_semantic::model::Hints;
+use vertq_semantic::runtime::Workers;
+use vertq_semantic::{Interrupt, Mark, Name, NameKind, Outline, Stream};
+use vertq_values::{Error, ErrorKind, Result, excerpt};
+use vertq_xml::{Batch, Declarations, DocumentInfo, EventKind, Sink};
+
+use super::Source;
+use crate::LoadOptions;
+
+/// Where finished segments go.
+pub trait Destination: Send {
+    type Storage: Storage + Send;
+
+    fn begin(&mut self) -> Result<Self::Storage>;
+
+    /// Says that a source of about this size comes next.
+    fn expect(_storage: &mut Self::Storage, _bytes: u64) {}
+
+    /// Says that a document has started in the current segment.
+    fn started(&mut self, _document: &DocumentInfo) {}
+
+    /// Whether a segment with this many nodes and bytes of text should end before a source of
+    /// `next_bytes` starts.
+    fn is_full(&self, nodes: u32, text_bytes: u64, next_bytes: u64) -> bool;
+
+    /// Takes a segment. The documents with the indices `abandoned` must be left out of it.
+    fn finish(
+        &mut self,
+        storage: Self::Storage,
+        outline: Outline,
+        abandoned: &[usize],
+    ) -> Result<()>;
+
+    /// The error for a failed write.
+    fn failure(&self, error: std::io::Error) -> Error;
+}
+
+const UNSEEN: u32 = u32::MAX;
+
+pub struct Loader<'l, D: Destination> {
+    destination: &'l mut D,
+    options: &'l LoadOptions,
+    builder: Option<SegmentBuilder<D::Storage>>,
+    /// The builder's number for each of the reader's names, as an element and as an attribute.
+    names: Vec<[u32; 2]>,
+    abandoned: Vec<usize>,
+    source: Arc<str>,
+    hints: Option<(Arc<Declarations>, Arc<Hints>)>,
+}
+
+impl<'l, D: Destination> Loader<'l, D> {
+    /// Reads `sources` into segments of `destination`, and returns notes for the user.
+    pub fn load(
+        sources: Vec<Source>,
+        options: &'l LoadOptions,
+        destination: &'l mut D,
+    ) -> Result<Vec<String>> {
+        let reading = vertq_xml::Options {
+            strict: options.strict,
+            recover: options.recover,
+            no_dtd: options.no_dtd,
+            dtd: options.dtd.clone(),
+            encoding: options.encoding.clone(),
+            threads: Workers::new(options.threads).threads(),
+            chunk_bytes: None,
+        };
+        let (names, abandoned) = Default::default();
+        let mut loader = Self {
+            destination,
+            options,
+            builder: None,
+            names,
+            abandoned,
+            source: "".into(),
+            hints: None,
+        };
+        let notes = vertq_xml::read(
+            sources.into_iter().map(|source| source.input).collect(),
+            &reading,
+            &mut loader,
+        )?;
+        loader.end_segment()?;
+        Ok(notes)
+    }
+
+    fn end_segment(&mut self) -> Result<()> {
+        let Some(builder) = self.builder.take() else { return Ok(()) };
+        let (storage, outline) = builder.finish().map_err(|error| self.failure(error))?;
+        self.names.clear();
+        self.destination.finish(storage, outline, &std::mem::take(&mut self.abandoned))
+    }
+
+    fn failure(&self, error: BuildError) -> Error {
+        match error {
+            BuildError::Storage(error) => self.destination.failure(error),
+            limit => Error::new(ErrorKind::Limit, format!("{}: {limit}", excerpt(&self.source))),
+        }
+    }
+
+    fn hints(&mut self, declarations: &Arc<Declarations>) -> Arc<Hints> {
+        let known = self
+            .hints
+            .take()
+            .filter(|known| Arc::ptr_eq(&known.0, declarations) || known.0 == *declarations);
+        let convert = || {
+            let Declarations { ids, references, repeated, single } = (**declarations).clone();
+            (declarations.clone(), Arc::new(Hints { ids, references, repeated, single }))
+        };
+        self.hints.insert(known.unwrap_or_else(convert)).1.clone()
+    }
+}
+
+impl<D: Destination> Sink for Loader<'_, D> {
+    type Error = Error;
+
+    fn start_document(&mut self, info: &DocumentInfo) -> Result<()> {
+        let next_bytes = info.source_bytes.filter(|_| info.starts_file).unwrap_or(0);
+        if self
+            .builder
+            .as_ref()
+            .is_some_and(|b| self.destination.is_full(b.nodes(), b.text_bytes(), next_bytes))
+        {
+            self.end_segment()?;
+        }
+        if info.starts_file {
+            self.source = info.source.as_str().into();
+        }
+        let hints = info.declarations.as_ref().map(|declarations| self.hints(declarations));
+        let builder = match &mut self.builder {
+            Some(builder) => builder,
+            none => none
+                .insert(SegmentBuilder::new(self.destination.begin()?, self.options.block_limits)),
+        };
+        D::expect(builder.storage(), next_bytes);
+        self.destination.started(info);
+        builder.start_document(self.source.clone(), hints).map_err(|error| self.failure(error))
+    }
+
+    fn batch(&mut self, batch: Batch<'_>) -> Result<()> {
+        let Some(builder) = &mut self.builder else { return Ok(()) };
+        self.names.resize(batch.names.len(), [UNSEEN; 2]);
+        add_batch(builder, &mut self.names, batch).map_err(|error| self.failure(error))
+    }
+
+    fn end_document(&mut self) -> Result<()> {
+        self.builder.iter_mut().for_each(|builder| _ = builder.end_document());
+        Ok(())
+    }
+
+    fn abandon_document(&mut self) -> Result<()> {
+        self.abandoned.extend(self.builder.as_mut().map(SegmentBuilder::end_document));
+        Ok(())
+    }
+
+    fn progress(&mut self, done: u64, total: Option<u64>) -> Result<()> {
+        if let Some(progress) = &self.options.progress {
+            progress.0(done, total);
+        }
+        match &self.options.cancel {
+            Some(cancel) if cancel.is_cancelled() => Err(Interrupt::Cancelled.into()),
+            _ => Ok(()),
+        }
+    }
+}
+
+fn add_batch<S: Storage>(
+    builder: &mut SegmentBuilder<S>,
+    names: &mut [[u32; 2]],
+    batch: Batch<'_>,
+) -> Result<(), BuildError> {
+    let text = batch.text.as_bytes();
+    builder.storage().append(Stream::Text, text)?;
+    builder.storage().append(Stream::Values, batch.values.as_bytes())?;
+    let mut name = |builder: &mut SegmentBuilder<S>, id: u32, kind| {
+        let known = &mut names[id as usize][usize::from(kind == NameKind::Attribute)];
+        if *known == UNSEEN {
+            *known = intern(builder, &batch.names[id as usize], kind);
+        }
+        *known
+    };
+    let (mut text_end, mut value_end) = (0, 0);
+    for event in batch.events {
+        builder.pass_text(&text[text_end..event.text_end as usize]);
+        let value = value_end..event.value_end as usize;
+        (text_end, value_end) = (event.text_end as usize, value.end);
+        match event.kind {
+            EventKind::Open => {
+                let name = name(builder, event.name, NameKind::Element);
+                builder.open_element(name)?;
+            }
+            EventKind::Close => builder.close_element(),
+            EventKind::Attribute => {
+                let name = name(builder, event.name, NameKind::Attribute);
+                builder.attribute(name, value.len())?;
+            }
+            EventKind::Namespace => builder.mark(Mark::NAMESPACE, &batch.values[value])?,
+            EventKind::Comment => builder.mark(Mark::COMMENT, &batch.values[value])?,
+            EventKind::Instruction => builder.mark(Mark::INSTRUCTION, &batch.values[value])?,
+        }
+    }
+    builder.pass_text(&text[text_end..]);
+    Ok(())
+}
+
+#[cold]
+fn intern<S: Storage>(
+    builder: &mut SegmentBuilder<S>,
+    name: &vertq_xml::Name,
+    kind: NameKind,
+) -> u32 {
+    let vertq_xml::Name { prefix, local, namespace } = name.clone();
+    builder.intern(Name { kind, local, namespace, prefix })
+}

@@ -1,0 +1,29 @@
+//! Pieces of messages for people.
+
+use crate::terminal::escape_for_terminal;
+
+/// A user's text for a message: on one line, harmless to a terminal, and cut if it is long.
+pub fn excerpt(text: &str) -> String {
+    const LONGEST: usize = 80;
+    let cut = text.floor_char_boundary(LONGEST);
+    let more = if cut < text.len() { "…" } else { "" };
+    format!("{}{more}", escape_for_terminal(&text[..cut]))
+}
+
+pub fn shown_path(path: &std::path::Path) -> String {
+    escape_for_terminal(&path.to_string_lossy()).into_owned()
+}
+
+/// The candidate that `wanted` is most likely a misspelling of.
+pub fn nearest<'a>(wanted: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    let wanted = wanted.to_lowercase();
+    candidates.min_by_key(|name| (strsim::osa_distance(&wanted, &name.to_lowercase()), *name))
+}
+
+/// `1 row`, `2 rows`.
+pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
+    match count.try_into().unwrap_or(u64::MAX) {
+        1 => format!("1 {noun}"),
+        count => format!("{count} {noun}s"),
+    }
+}
