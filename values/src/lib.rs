@@ -2,20 +2,37 @@
 //!
 //! This crate is internal: it changes without notice. Use the `vertq` crate.
 
+mod arithmetic;
+mod atomic;
+mod atomic_type;
+mod binary;
 mod comparison;
+mod date_time;
+mod duration;
 mod error;
 mod message;
+pub mod namespace;
 mod number;
+mod numeral;
 mod profile;
+mod qname;
 pub mod stack;
 pub mod temporal;
 mod terminal;
 mod whitespace;
 
+pub use arithmetic::Arithmetic;
+pub use atomic::Atomic;
+pub use atomic_type::AtomicType;
 pub use comparison::Comparison;
+pub use date_time::DateTime;
+pub use duration::Duration;
 pub use error::{Error, ErrorKind, Result};
 pub use message::{counted, excerpt, nearest, shown_path};
 pub use number::{MAX_DIGITS, Number, power_of_ten};
+pub use numeral::{write_decimal, write_double, write_float};
 pub use profile::{Profile, TimeUnit, ValueType};
+pub use qname::{QName, is_ncname, split_qname};
 pub use terminal::{escape_for_terminal, push_escaped};
+pub use vertq_xml::{is_char as is_xml_char, is_name_char, is_name_start};
 pub use whitespace::{is_space, trim, trim_all};

@@ -22,13 +22,13 @@ impl Moment {
     }
 }
 
-fn digits(bytes: &[u8]) -> Option<i64> {
+pub(crate) fn digits(bytes: &[u8]) -> Option<i64> {
     bytes.iter().try_fold(0, |value, byte| {
         byte.is_ascii_digit().then(|| value * 10 + i64::from(byte - b'0'))
     })
 }
 
-fn month_lengths(year: i64) -> [i64; 12] {
+pub(crate) fn month_lengths(year: i64) -> [i64; 12] {
     let leap = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
     [31, 28 + i64::from(leap), 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]
 }
@@ -40,17 +40,32 @@ fn new_year(year: i64) -> i64 {
     days(year - 1) - days(1969)
 }
 
-pub fn write_date(days: i64, out: &mut String) {
+/// The year, month and day of a day since 1970.
+pub(crate) fn civil_from_days(days: i64) -> (i64, u8, u8) {
     let mut year = 1971 + (days * 400).div_euclid(146_097);
     while new_year(year) > days {
         year -= 1;
     }
-    let (mut month, mut day) = (0, days - new_year(year));
-    while day >= month_lengths(year)[month] {
-        day -= month_lengths(year)[month];
+    let (lengths, mut month, mut day) = (month_lengths(year), 0, days - new_year(year));
+    while day >= lengths[month] {
+        day -= lengths[month];
         month += 1;
     }
-    let _ = write!(out, "{year:04}-{:02}-{:02}", month + 1, day + 1);
+    (year, month as u8 + 1, day as u8 + 1)
+}
+
+/// Days since 1970, if there is such a date.
+pub(crate) fn days_from_civil(year: i64, month: i64, day: i64) -> Option<i64> {
+    let lengths = month_lengths(year);
+    if !(1..=12).contains(&month) || !(1..=lengths[month as usize - 1]).contains(&day) {
+        return None;
+    }
+    Some(new_year(year) + lengths[..month as usize - 1].iter().sum::<i64>() + day - 1)
+}
+
+pub fn write_date(days: i64, out: &mut String) {
+    let (year, month, day) = civil_from_days(days);
+    let _ = write!(out, "{year:04}-{month:02}-{day:02}");
 }
 
 /// A time of day, given in `1 / per_second` seconds.
@@ -67,14 +82,8 @@ pub fn write_time(ticks: i64, per_second: i64, out: &mut String) {
 pub fn date(text: &str) -> Option<i64> {
     let bytes @ [_, _, _, _, b'-', _, _, b'-', _, _] = text.as_bytes() else { return None };
     let (year, month, day) = (digits(&bytes[..4])?, digits(&bytes[5..7])?, digits(&bytes[8..])?);
-    let lengths = month_lengths(year);
     // Year 0 is a common stand-in for "unknown", and most date libraries refuse it.
-    if year == 0 || !(1..=12).contains(&month) || !(1..=lengths[month as usize - 1]).contains(&day)
-    {
-        return None;
-    }
-    let in_year = lengths[..month as usize - 1].iter().sum::<i64>() + day - 1;
-    Some(new_year(year) + in_year)
+    days_from_civil(year, month, day).filter(|_| year != 0)
 }
 
 /// `HH:MM:SS` with up to nine digits of fraction, and no zone.

@@ -32,6 +32,7 @@ pub use error::Error;
 pub use events::*;
 pub use options::{Input, Options};
 pub use source::{Listed, list, reads};
+pub use syntax::{is_char, is_name_char, is_name_start};
 
 /// Reads every document of the inputs into the sink, in order, and returns notes for the user.
 pub fn read<S: Sink>(
