@@ -7,7 +7,9 @@ use std::sync::Arc;
 use crate::atomic_type::AtomicType;
 use crate::binary::{write_base64, write_hex};
 use crate::date_time::DateTime;
+use crate::decimal::Decimal;
 use crate::duration::Duration;
+use crate::error::{Error, Result};
 use crate::message::excerpt;
 use crate::number::Number;
 use crate::numeral::{write_decimal, write_double, write_float};
@@ -96,6 +98,36 @@ impl Atomic {
         self.to_number().map(Number::to_f64)
     }
 
+    pub(crate) fn to_decimal(&self) -> Option<Decimal> {
+        match *self {
+            Self::Integer(units, _) => Some(Decimal::whole(units)),
+            Self::Decimal(units, scale) => Some(Decimal { units, scale }),
+            _ => None,
+        }
+    }
+
+    /// A number of any type as a float, rounded once.
+    pub(crate) fn to_f32(&self) -> Option<f32> {
+        match *self {
+            Self::Integer(value, _) => Some(value as f32),
+            Self::Decimal(..) => self.text().parse().ok(),
+            _ => self.to_f64().map(|value| value as f32),
+        }
+    }
+
+    pub fn effective_boolean(&self) -> Result<bool> {
+        match self {
+            Self::Boolean(value) => Ok(*value),
+            Self::Untyped(text) | Self::String(text, _) => Ok(!text.is_empty()),
+            Self::Integer(units, _) | Self::Decimal(units, _) => Ok(*units != 0),
+            Self::Float(value) => Ok(value.abs() > 0.0),
+            Self::Double(value) => Ok(value.abs() > 0.0),
+            Self::DateTime(..) | Self::Duration(..) | Self::Binary(..) | Self::QName(_) => Err(
+                Error::coded("FORG0006", format!("{} is neither true nor false", self.described())),
+            ),
+        }
+    }
+
     pub fn is_nan(&self) -> bool {
         self.to_number().is_some_and(Number::is_nan)
     }
@@ -127,6 +159,12 @@ impl Atomic {
 impl fmt::Display for Atomic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.text())
+    }
+}
+
+impl From<Decimal> for Atomic {
+    fn from(decimal: Decimal) -> Self {
+        Self::Decimal(decimal.units, decimal.scale)
     }
 }
 

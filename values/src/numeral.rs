@@ -1,6 +1,23 @@
-//! Numbers as XSD and XQuery write them.
+//! Numbers as XSD and XQuery read and write them.
 
 use std::fmt::{Display, LowerExp, Write};
+use std::str::FromStr;
+
+use crate::whitespace::trim;
+
+/// An `xs:double`, between optional whitespace.
+#[inline]
+pub fn parse_double(text: &str) -> Option<f64> {
+    parse_floating(text)
+}
+
+#[inline]
+pub fn parse_floating<T: FromStr>(text: &str) -> Option<T> {
+    let text = trim(text);
+    // Rust's grammar is XSD's, but for more spellings of infinity and NaN, which end in letters.
+    let numeral = matches!(text.as_bytes().last(), Some(b'0'..=b'9' | b'.'));
+    (numeral || matches!(text, "INF" | "+INF" | "-INF" | "NaN")).then(|| text.parse().ok())?
+}
 
 pub fn write_double(value: f64, out: &mut String) {
     // Whole numbers are the commonest, and need no search for the shortest digits.

@@ -22,7 +22,7 @@ impl Moment {
     }
 }
 
-pub(crate) fn digits(bytes: &[u8]) -> Option<i64> {
+fn digits(bytes: &[u8]) -> Option<i64> {
     bytes.iter().try_fold(0, |value, byte| {
         byte.is_ascii_digit().then(|| value * 10 + i64::from(byte - b'0'))
     })

@@ -1,5 +1,7 @@
 //! XML's whitespace, and trimming it.
 
+use std::borrow::Cow;
+
 /// XML's four whitespace characters.
 #[inline]
 pub fn is_space(byte: u8) -> bool {
@@ -10,6 +12,15 @@ pub fn is_space(byte: u8) -> bool {
 pub fn trim(text: &str) -> &str {
     // Form feed is the one ASCII space that XML lacks, and it cannot occur in XML.
     text.trim_ascii()
+}
+
+/// Trims, and makes each run of whitespace one space.
+pub fn collapse(text: &str) -> Cow<'_, str> {
+    let text = trim(text);
+    if !text.contains(['\t', '\n', '\r']) && !text.contains("  ") {
+        return Cow::Borrowed(text);
+    }
+    Cow::Owned(text.split_ascii_whitespace().collect::<Vec<_>>().join(" "))
 }
 
 /// Trims scattered texts, fetching some ahead.
