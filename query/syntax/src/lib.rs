@@ -4,8 +4,13 @@
 
 mod axis;
 pub mod twig;
+mod types;
+pub mod xquery;
 
 pub use axis::Axis;
+pub use types::{
+    FunctionType, ItemType, KindTest, NameTest, Occurrence, SchemaType, SequenceType, TypeTest,
+};
 
 /// Byte offsets in the query's text.
 pub type Span = std::ops::Range<usize>;
