@@ -25,6 +25,8 @@ pub(crate) struct SegmentView {
     pub streams: [Region; 4],
     /// Each block, and its nodes in document order once a query has walked them.
     pub blocks: Vec<(Block, OnceLock<Vec<Node>>)>,
+    /// For each block, where the text of the next element starts, by label.
+    pub text_starts: Vec<OnceLock<Vec<u64>>>,
     pub documents: std::ops::Range<usize>,
     /// The numbers of its nodes, counted through all segments.
     labels: std::ops::Range<u64>,
@@ -35,6 +37,8 @@ pub struct Collection {
     names: Vec<Name>,
     columns: Vec<Column>,
     children: Vec<Vec<ChildEdge>>,
+    /// For each column, whether some of its nodes have child elements.
+    has_elements: Vec<bool>,
     /// The inverted lists: the columns of each local name.
     lists: HashMap<String, Vec<ColumnId>>,
     document_columns: Vec<ColumnId>,
@@ -53,9 +57,12 @@ impl Collection {
         collection.prefixes.sort();
         collection.prefixes.dedup();
         collection.children = vec![Vec::new(); collection.columns.len()];
+        collection.has_elements = vec![false; collection.columns.len()];
         for (id, column) in (0..).zip(&collection.columns) {
+            let is_element = collection.names[column.name as usize].kind == NameKind::Element;
             for &(parent, first_parent) in &column.labels.parent_columns {
                 collection.children[parent as usize].push(ChildEdge { column: id, first_parent });
+                collection.has_elements[parent as usize] |= is_element;
             }
             match &collection.names[column.name as usize] {
                 Name { kind: NameKind::Document, .. } => collection.document_columns.push(id),
@@ -98,10 +105,11 @@ impl Collection {
         let first_label = self.segments.last().map_or(0, |last| last.labels.end);
         let nodes = outline.blocks.last().map_or(0, |last| last.nodes.end);
         let labels = first_label..first_label + u64::from(nodes);
+        let text_starts = outline.blocks.iter().map(|_| OnceLock::new()).collect();
         let blocks = outline.blocks.into_iter().map(place).collect();
         self.prefixes.extend(outline.prefixes);
         let documents = first_document..self.documents.len();
-        self.segments.push(SegmentView { streams, blocks, documents, labels });
+        self.segments.push(SegmentView { streams, blocks, text_starts, documents, labels });
     }
 
     #[inline]
@@ -127,6 +135,12 @@ impl Collection {
         &self.children[column as usize]
     }
 
+    /// Whether some node of this column has a child element.
+    #[inline]
+    pub fn has_elements(&self, column: ColumnId) -> bool {
+        self.has_elements[column as usize]
+    }
+
     pub fn parent_columns(&self, column: ColumnId) -> impl Iterator<Item = ColumnId> {
         self.column(column).labels.parent_columns.iter().map(|&(parent, _)| parent)
     }
@@ -138,7 +152,7 @@ impl Collection {
         edge: ChildEdge,
     ) -> std::ops::Range<u32> {
         let numbers = edge.first_parent..edge.first_parent + self.column(parents).rows;
-        let found = self.column(edge.column).families(0).with_children(numbers);
+        let found = self.column(edge.column).child_offsets(0).with_children(numbers);
         found.start - edge.first_parent..found.end - edge.first_parent
     }
 

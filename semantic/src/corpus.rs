@@ -4,6 +4,7 @@ use std::any::Any;
 use std::sync::OnceLock;
 
 use crate::Collection;
+use crate::ids::IdIndex;
 use crate::model::Model;
 
 /// Documents and their semantics, with the indexes that outlive a query.
@@ -11,11 +12,16 @@ use crate::model::Model;
 pub struct Corpus {
     pub data: Collection,
     pub model: Model,
+    id_index: OnceLock<IdIndex>,
     pub ids: OnceLock<Box<dyn Any + Send + Sync>>,
 }
 
 impl Corpus {
     pub fn new(data: Collection, model: Model) -> Self {
-        Self { data, model, ids: OnceLock::new() }
+        Self { data, model, id_index: OnceLock::new(), ids: OnceLock::new() }
+    }
+
+    pub fn id_index(&self) -> &IdIndex {
+        self.id_index.get_or_init(|| IdIndex::build(&self.data, &self.model))
     }
 }

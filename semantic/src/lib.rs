@@ -4,22 +4,31 @@
 
 pub mod buffer;
 pub mod build;
+mod children;
 mod collection;
 mod corpus;
+pub mod ids;
 mod interrupt;
+pub mod keys;
 pub mod markup;
 pub mod model;
 mod navigate;
 mod node;
+mod node_lists;
 mod replay;
+pub mod runs;
 pub mod runtime;
 mod segment;
+pub mod summary;
 pub mod table;
+mod texts;
 
+pub use children::children_in;
 pub use collection::{ChildEdge, Collection};
 pub use corpus::Corpus;
 pub use interrupt::{Interrupt, guarded};
 pub use navigate::{NodeKind, Position};
 pub use node::{Anchor, Node};
+pub use node_lists::{NodeLists, column_runs};
 pub use replay::Markup;
 pub use segment::{Block, Document, Mark, Name, NameKind, Outline, Segment, Stream};

@@ -65,7 +65,24 @@ impl Collection {
         }
     }
 
+    /// Whether a labelled node holds nothing but attributes and at most one text.
+    #[inline]
+    pub fn is_leaf(&self, node: Node) -> bool {
+        !self.has_elements(node.column()) && {
+            let marks = self.marks(self.column(node.column()).segment, Stream::Marks);
+            marks.is_empty() || {
+                let inside = self.inside(node).1;
+                let next = marks.partition_point(|mark| mark.next < inside.start);
+                marks.get(next).is_none_or(|mark| mark.next > inside.end)
+            }
+        }
+    }
+
     fn unlabelled_value(&self, node: Node) -> &str {
+        let anchor = node.with(Anchor::Labelled);
+        if node.anchor() == Anchor::FirstText && self.is_leaf(anchor) {
+            return self.column(anchor.column()).raw(anchor.row());
+        }
         match self.kind(node) {
             NodeKind::Comment => self.mark_text(node),
             NodeKind::Instruction => self.mark_text(node).split_once(' ').map_or("", |pair| pair.1),
@@ -94,6 +111,11 @@ impl Collection {
             }
             _ => Some(self.node_at(anchor.column(), self.mark_at(node).parent)),
         }
+    }
+
+    /// Nearest first.
+    pub fn ancestors(&self, node: Node) -> impl Iterator<Item = Node> {
+        std::iter::successors(self.parent(node), |&node| self.parent(node))
     }
 
     #[inline]
@@ -158,8 +180,12 @@ impl Collection {
         if !matches!(self.kind(node), NodeKind::Document | NodeKind::Element) {
             return;
         }
-        let (segment, inside) = self.inside(node);
         let mut text = node.with(Anchor::FirstText);
+        if self.is_leaf(node) {
+            let is_empty = self.column(node.column()).span(node.row()).is_empty();
+            return out.extend((!is_empty).then_some(text));
+        }
+        let (segment, inside) = self.inside(node);
         loop {
             let gap = self.gap_before_text(text);
             if self.text_end(&gap, node) > gap.text_offset {

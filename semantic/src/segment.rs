@@ -35,6 +35,13 @@ impl Name {
         }
     }
 
+    /// `xsi:nil`, which shows as a null and is no property.
+    pub fn is_nil(&self) -> bool {
+        self.kind == NameKind::Attribute
+            && &*self.local == "nil"
+            && &*self.namespace == vertq_values::namespace::XSI
+    }
+
     /// The local name as a step of a path: attributes get their `@`.
     pub fn step(&self) -> String {
         let at = if self.kind == NameKind::Attribute { "@" } else { "" };

@@ -2,9 +2,9 @@
 
 use arrow_array::RecordBatch;
 use vertq_reference::random_documents;
-use vertq_semantic::build::BlockLimits;
+use vertq_store::into_memory;
 
-use crate::{Database, LoadOptions, Source, load};
+use crate::{Database, LoadOptions, Source};
 
 fn everything(database: &Database) -> (String, Vec<(String, Vec<RecordBatch>)>) {
     let tables = database.tables().unwrap().into_iter();
@@ -19,11 +19,10 @@ fn blocks_and_segments_change_nothing() {
         let documents = random_documents(seed);
         let sources = || documents.iter().map(|(name, xml)| Source::bytes(name, xml.as_str()));
         let whole = Database::open_with(sources(), &LoadOptions::new()).unwrap();
-        let block_limits = BlockLimits { nodes: 3 + seed as u32, ..BlockLimits::default() };
-        let options = LoadOptions { block_limits, ..LoadOptions::new() };
-        let segments = sources().flat_map(|one| load::into_memory(vec![one], &options).unwrap().0);
-        let split = Database::from_segments(segments.collect(), Default::default(), Vec::new());
-        let (split, whole) = (everything(&split.unwrap()), everything(&whole));
+        let options = LoadOptions::new().block_nodes(3 + seed as u32);
+        let segments = sources().flat_map(|one| into_memory(vec![one], &options).unwrap().0);
+        let split = Database::from_segments(segments.collect());
+        let (split, whole) = (everything(&split), everything(&whole));
         assert_eq!(split.0, whole.0, "seed {seed}");
         assert_eq!(split.1, whole.1, "seed {seed}");
     }

@@ -150,10 +150,7 @@ impl Pairs {
 }
 
 pub(super) fn is_nil(data: &Collection, column: ColumnId) -> bool {
-    let name = data.name_of(column);
-    name.kind == NameKind::Attribute
-        && &*name.local == "nil"
-        && &*name.namespace == "http://www.w3.org/2001/XMLSchema-instance"
+    data.name_of(column).is_nil()
 }
 
 fn nodes<'a>(data: &'a Collection, pair: &'a Pair) -> impl Iterator<Item = Node> {

@@ -80,22 +80,9 @@ impl ChildStep {
     pub fn each(&self, data: &Collection, parent: Node, mut found: impl FnMut(Node)) {
         for edge in self.0.get(&parent.column()).into_iter().flatten() {
             let (column, number) = (data.column(edge.column), edge.first_parent + parent.row());
-            let mut found = |row| found(Node::new(edge.column, row));
-            if let Some(first) = column.aligned_from() {
-                number.checked_sub(first).filter(|&row| row < column.rows).map(found);
-            } else if column.labels.parents_sorted {
-                let parent_of = |row| column.labels.parents.get_u32(row);
-                let (mut low, mut high) = (0, column.rows);
-                while low < high {
-                    let middle = low + (high - low) / 2;
-                    if parent_of(middle) < number { low = middle + 1 } else { high = middle }
-                }
-                (low..column.rows).take_while(|&row| parent_of(row) == number).for_each(found);
-            } else {
-                let order = column.parent_order();
-                let first = order.parents.partition_point(|&parent| parent < number);
-                let own = order.parents[first..].iter().take_while(|&&parent| parent == number);
-                own.zip(&order.rows[first..]).for_each(|(_, &row)| found(row));
+            let mut offsets = column.child_offsets(1);
+            for place in offsets.of(number..number + 1) {
+                found(Node::new(edge.column, offsets.row_at(place)));
             }
         }
     }

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::cache::locked;
+use super::lock::locked;
 
 /// The calling thread, and up to `threads - 1` helpers.
 #[derive(Clone, Copy, Debug)]

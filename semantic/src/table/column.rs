@@ -61,6 +61,8 @@ pub struct Derived {
     pub profile: OnceLock<Profile>,
     pub typed: OnceLock<Option<Box<Typed>>>,
     pub dictionary: OnceLock<Box<Dictionary>>,
+    /// For each element, the lengths of its first text and of the text after it.
+    pub(crate) text_lengths: OnceLock<Box<[[u32; 2]]>>,
     not_numbers: OnceLock<Box<[u32]>>,
     pub(super) parent_order: OnceLock<Box<ParentOrder>>,
     pub(super) child_offsets: OnceLock<Box<[u32]>>,

@@ -1,11 +1,11 @@
 //! Inverted lists and value tables.
 
+mod child_offsets;
 mod column;
 mod dictionary;
-mod families;
 mod typed;
 
+pub use child_offsets::{ChildOffsets, ParentOrder, gallop};
 pub use column::{Column, ColumnId, Derived, Labels, Spans};
 pub use dictionary::{Dictionary, Hashed};
-pub use families::{Families, ParentOrder, gallop};
 pub use typed::{Typed, TypedKind};

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use hashbrown::HashMap;
 use hashbrown::hash_map::Entry;
-use vertq_semantic::table::{ColumnId, Families};
+use vertq_semantic::table::{ChildOffsets, ColumnId};
 use vertq_semantic::{ChildEdge, Node};
 
 use super::{Lists, Runs, column_runs};
@@ -20,7 +20,7 @@ const FEW: usize = 24;
 /// A column of children, seen from the column of their parents.
 struct Table<'a> {
     edge: ChildEdge,
-    families: Families<'a>,
+    child_offsets: ChildOffsets<'a>,
 }
 
 /// The tables that a step reads for the parents in one column.
@@ -74,7 +74,7 @@ impl<'a> Executor<'a> {
     fn tables(self, parents: ColumnId, edges: Vec<ChildEdge>, lookups: usize) -> Tables<'a> {
         let table = |edge: ChildEdge| Table {
             edge,
-            families: self.data.column(edge.column).families(lookups),
+            child_offsets: self.data.column(edge.column).child_offsets(lookups),
         };
         let tables = edges.into_iter().map(table).collect();
         let mut found = Tables { tables, shared_from: u32::MAX, aligned: 0..0, distance: 0 };
@@ -87,7 +87,7 @@ impl<'a> Executor<'a> {
         let count = self.data.column(parents).rows;
         if (lookups > FEW || self.data.column(column).aligned_from().is_some())
             && let Some((numbers, place)) =
-                first.families.with_one_child(first_parent..first_parent + count)
+                first.child_offsets.with_one_child(first_parent..first_parent + count)
         {
             let covered = numbers.start - first_parent..numbers.end - first_parent;
             found.aligned = covered.start..covered.end.min(found.shared_from).max(covered.start);
@@ -181,8 +181,8 @@ impl Table<'_> {
     #[inline(always)]
     fn append(&mut self, parent: Node, nodes: &mut Vec<Node>) {
         let number = self.edge.first_parent + parent.row();
-        for place in self.families.of(number..number + 1) {
-            nodes.push(Node::new(self.edge.column, self.families.row_at(place)));
+        for place in self.child_offsets.of(number..number + 1) {
+            nodes.push(Node::new(self.edge.column, self.child_offsets.row_at(place)));
         }
     }
 }
@@ -192,7 +192,7 @@ impl Tables<'_> {
         let start = out.nodes.len();
         if self.aligned == (0..u32::MAX) || all_within(parents, &self.aligned) {
             let places = parents.iter().map(|node| Node(node.0.wrapping_add(self.distance)));
-            match self.tables[0].families.rows_by_place() {
+            match self.tables[0].child_offsets.rows_by_place() {
                 None => out.nodes.extend(places),
                 Some(rows) => out
                     .nodes
@@ -215,7 +215,8 @@ impl Tables<'_> {
             return;
         }
         let ChildEdge { column, first_parent } = table.edge;
-        let (rows, ends) = table.families.of_each(parents.iter().map(|p| first_parent + p.row()));
+        let (rows, ends) =
+            table.child_offsets.of_each(parents.iter().map(|p| first_parent + p.row()));
         out.nodes.extend(rows.into_iter().map(|row| Node::new(column, row)));
         out.offsets.extend(ends.into_iter().map(|end| start as u32 + end));
     }

@@ -221,13 +221,13 @@ fn shifted(rows: Rows, down_by: u32) -> Rows {
 /// The rows of `column` whose parents are `owners`: rows, each with the number of their row 0.
 fn children_of(column: &Column, owners: &[(u32, &Rows)]) -> Rows {
     let listed = |rows: &Rows| if let Rows::Listed(rows) = rows { rows.len() } else { 0 };
-    let mut families = column.families(owners.iter().map(|(_, rows)| listed(rows)).sum());
+    let mut child_offsets = column.child_offsets(owners.iter().map(|(_, rows)| listed(rows)).sum());
     let is_sorted = column.labels.parents_sorted;
     let mut found = Vec::new();
     for &(first, rows) in owners {
         match (rows, column.aligned_from()) {
             (Rows::Range(range), _) => {
-                let places = families.of(first + range.start..first + range.end);
+                let places = child_offsets.of(first + range.start..first + range.end);
                 if owners.len() == 1 && is_sorted {
                     return Rows::Range(places);
                 }
@@ -242,13 +242,17 @@ fn children_of(column: &Column, owners: &[(u32, &Rows)]) -> Rows {
             (Rows::Listed(rows), None) => {
                 found.reserve(rows.len());
                 for row in rows {
-                    families.of(first + row..first + row + 1).for_each(|place| found.push(place));
+                    child_offsets
+                        .of(first + row..first + row + 1)
+                        .for_each(|place| found.push(place));
                 }
             }
         }
     }
     match is_sorted {
         true => Rows::sorted(found),
-        false => Rows::unsorted(found.into_iter().map(|place| families.row_at(place)).collect()),
+        false => {
+            Rows::unsorted(found.into_iter().map(|place| child_offsets.row_at(place)).collect())
+        }
     }
 }

@@ -28,7 +28,7 @@ pub struct ParentOrder {
 }
 
 /// Finds each parent's children as a range of places in the order of parents.
-pub struct Families<'a> {
+pub struct ChildOffsets<'a> {
     column: &'a Column,
     order: Option<&'a ParentOrder>,
     way: Way<'a>,
@@ -55,29 +55,29 @@ impl Column {
     }
 
     /// For about so many lookups. In a store a few only search, so that a point query reads little.
-    pub fn families(&self, lookups: usize) -> Families<'_> {
+    pub fn child_offsets(&self, lookups: usize) -> ChildOffsets<'_> {
         /// In a store, an index of offsets is built for one lookup in this many rows, and may be this sparse.
         const WORTH_INDEXING: usize = 64;
         const SPARSEST: u32 = 16;
         let order = (!self.labels.parents_sorted).then(|| self.parent_order());
-        let mut families = Families { column: self, order, way: Way::Search(0, 0) };
-        let offsets = &self.derived.child_offsets;
+        let mut found = ChildOffsets { column: self, order, way: Way::Search(0, 0) };
+        let index = &self.derived.child_offsets;
         if let Some(first) = self.aligned_from() {
-            families.way = Way::Aligned(first);
-        } else if offsets.get().is_some()
+            found.way = Way::Aligned(first);
+        } else if index.get().is_some()
             || lookups * WORTH_INDEXING >= self.rows as usize
             || lookups > 0 && !self.heap.is_checked()
         {
-            let (first, last) = (families.parent_at(0), families.parent_at(self.rows - 1));
+            let (first, last) = (found.parent_at(0), found.parent_at(self.rows - 1));
             if (last - first) / SPARSEST <= self.rows {
-                let offsets = offsets.get_or_init(|| self.child_offsets(first, last));
-                families.way = Way::Offsets(first, offsets);
+                let offsets = index.get_or_init(|| self.count_children(first, last));
+                found.way = Way::Offsets(first, offsets);
             }
         }
-        families
+        found
     }
 
-    fn child_offsets(&self, first: u32, last: u32) -> Box<[u32]> {
+    fn count_children(&self, first: u32, last: u32) -> Box<[u32]> {
         let mut offsets = vec![0; (last - first) as usize + 2];
         for row in 0..self.rows {
             offsets[(self.labels.parents.get_u32(row) - first) as usize + 1] += 1;
@@ -94,7 +94,7 @@ fn offset_of(parent: u32, first: u32, offsets: &[u32]) -> u32 {
     offsets[(parent.saturating_sub(first) as usize).min(offsets.len() - 1)]
 }
 
-impl Families<'_> {
+impl ChildOffsets<'_> {
     /// The places of the children of these parents.
     #[inline(always)]
     pub fn of(&mut self, parents: Range<u32>) -> Range<u32> {
@@ -111,7 +111,7 @@ impl Families<'_> {
     /// No loop here depends on how many children a parent has, which no processor can guess.
     #[inline]
     pub fn of_each(&mut self, parents: impl Iterator<Item = u32>) -> (Vec<u32>, Vec<u32>) {
-        let families: Vec<_> = match self.way {
+        let siblings: Vec<_> = match self.way {
             Way::Offsets(first, offsets) => {
                 let place = |parent| offset_of(parent, first, offsets);
                 parents.map(|parent| place(parent)..place(parent + 1)).collect()
@@ -123,10 +123,10 @@ impl Families<'_> {
             total += places.end - places.start;
             total
         };
-        let ends: Vec<_> = families.iter().map(end).collect();
-        // Each family leaves its first place where its children start, unless a later one does.
+        let ends: Vec<_> = siblings.iter().map(end).collect();
+        // Each parent leaves its first place where its children start, unless a later one does.
         let mut rows = vec![u32::MAX; total as usize + 1];
-        for (places, end) in families.iter().zip(&ends) {
+        for (places, end) in siblings.iter().zip(&ends) {
             rows[(end - (places.end - places.start)) as usize] = places.start;
         }
         rows.pop();

@@ -1,0 +1,183 @@
+//! One call of a function, for all the rows of a batch.
+//!
+//! The arguments already have the types of the signature. A kernel either works on whole vectors,
+//! or is written for one row and lifted by [`Call::each_row`] or [`Call::each_atomic`].
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use vertq_semantic::runs::Runs;
+use vertq_semantic::{Node, NodeLists};
+use vertq_values::{Atomic, Error, Number, Result};
+
+use crate::environment::Environment;
+use crate::item::Item;
+use crate::vector::{Items, Numbers, Pool, Ranges, Sequences, Texts};
+
+pub struct Call<'a> {
+    pub environment: &'a Environment,
+    pub rows: usize,
+    pub arguments: Vec<Sequences>,
+}
+
+/// An argument whose rows can be lent as slices.
+enum Boxed {
+    Constant(Option<Item>),
+    Packed(Runs, Vec<Item>),
+    Sliced(Arc<Pool>, Ranges),
+}
+
+impl Boxed {
+    fn new(argument: Sequences) -> Self {
+        match argument {
+            Sequences::Constant(item, _) => Self::Constant(item),
+            Sequences::Packed(runs, items) => Self::Packed(runs, items.into_vec()),
+            Sequences::Sliced(pool, ranges) => Self::Sliced(pool, ranges),
+        }
+    }
+
+    #[inline]
+    fn row(&self, row: usize) -> &[Item] {
+        match self {
+            Self::Constant(item) => item.as_slice(),
+            Self::Packed(runs, items) => &items[runs.range(row)],
+            Self::Sliced(pool, ranges) => {
+                let Range { start, end } = ranges.get(row);
+                &pool.boxed()[start as usize..end as usize]
+            }
+        }
+    }
+}
+
+impl Call<'_> {
+    /// Moves an argument out. One that was not given is empty.
+    pub fn take(&mut self, index: usize) -> Sequences {
+        let empty = Sequences::empty(self.rows);
+        match self.arguments.get_mut(index) {
+            Some(argument) => std::mem::replace(argument, empty),
+            None => empty,
+        }
+    }
+
+    pub fn has(&self, index: usize) -> bool {
+        index < self.arguments.len()
+    }
+
+    /// The text of an argument that is plainly the same in all rows.
+    pub fn constant_text(&self, index: usize) -> Option<&str> {
+        let Sequences::Constant(item, _) = self.arguments.get(index)? else { return None };
+        item.as_ref().map_or(Some(""), Item::as_str)
+    }
+
+    /// Takes an `xs:string?`: one text for each row, which is empty for an empty sequence.
+    pub fn texts(&mut self, index: usize) -> Texts {
+        let (runs, items) = self.take(index).firsts();
+        let texts = string_values(items);
+        if let Runs::Single(_) = runs { texts } else { texts.take(&runs.firsts()) }
+    }
+
+    /// Takes an `xs:string*`.
+    pub fn text_lists(&mut self, index: usize) -> Result<(Runs, Texts)> {
+        let (runs, items) = self.take(index).packed(&self.environment.runtime)?;
+        Ok((runs, string_values(items)))
+    }
+
+    /// Takes a number for each row, which is NaN for an empty sequence.
+    pub fn numbers(&mut self, index: usize) -> Numbers {
+        let number = |item: Item| item.as_atomic().and_then(Atomic::to_number);
+        match self.take(index).firsts() {
+            (Runs::Single(_), Items::Numbers(numbers)) => numbers,
+            (runs, items) => Numbers::Each(
+                runs.ranges()
+                    .map(|mut range| number(items.get(range.next()?)))
+                    .map(|number| number.unwrap_or(Number::NAN))
+                    .collect(),
+            ),
+        }
+    }
+
+    /// Takes a `node()*` that must be in the database.
+    pub fn node_lists(&mut self, index: usize) -> Result<NodeLists> {
+        let (runs, items) = self.take(index).packed(&self.environment.runtime)?;
+        Ok(NodeLists { runs, nodes: stored(items)? })
+    }
+
+    /// Takes a `node()?` that must be in the database: [`Node::NULL`] for an empty sequence.
+    pub fn nodes(&mut self, index: usize) -> Result<Vec<Node>> {
+        let (runs, items) = self.take(index).firsts();
+        Ok(NodeLists { runs, nodes: stored(items)? }.into_firsts())
+    }
+
+    /// Lifts a kernel that appends the result of one row, given the items of each argument. If all
+    /// rows have the same arguments, it runs once.
+    pub fn each_row(
+        mut self,
+        kernel: impl FnMut(&Environment, &[&[Item]], &mut Vec<Item>) -> Result<()>,
+    ) -> Result<Sequences> {
+        let rows = self.rows;
+        if rows < 2 || !self.arguments.iter().all(Sequences::is_uniform) {
+            return self.each_row_anew(kernel);
+        }
+        self.rows = 1;
+        Ok(self.each_row_anew(kernel)?.shared().take(&vec![0; rows]))
+    }
+
+    /// As [`Self::each_row`], for a kernel that has an effect or makes new nodes.
+    pub fn each_row_anew(
+        self,
+        mut kernel: impl FnMut(&Environment, &[&[Item]], &mut Vec<Item>) -> Result<()>,
+    ) -> Result<Sequences> {
+        let Self { environment, rows, arguments } = self;
+        let boxed: Vec<_> = arguments.into_iter().map(Boxed::new).collect();
+        let mut own: Vec<&[Item]> = Vec::with_capacity(boxed.len());
+        let (mut out, mut offsets, mut checked) = (Vec::with_capacity(rows), Vec::new(), 0);
+        for row in 0..rows {
+            environment.runtime.check_cancelled();
+            own.clear();
+            own.extend(boxed.iter().map(|argument| argument.row(row)));
+            let start = out.len();
+            kernel(environment, &own, &mut out)?;
+            if rows == 1 && out.len() <= 1 {
+                return Ok(Sequences::Constant(out.pop(), 1));
+            } else if out.len() > 2 * checked {
+                checked = out.len();
+                environment.runtime.check_fits(checked, 2 * size_of::<Item>(), "items")?;
+            }
+            offsets.push(start as u32);
+        }
+        offsets.push(out.len() as u32);
+        Ok(Sequences::Packed(Runs::from_offsets(offsets), Items::pack(out)))
+    }
+
+    /// Lifts a kernel on optional atomic values. An argument that was not given is `None` too.
+    pub fn each_atomic<const N: usize>(
+        self,
+        mut kernel: impl FnMut(&Environment, [Option<&Atomic>; N]) -> Result<Option<Atomic>>,
+    ) -> Result<Sequences> {
+        self.each_row(|environment, arguments, out| {
+            let atomics = std::array::from_fn(|index| arguments.get(index)?.first()?.as_atomic());
+            out.extend(kernel(environment, atomics)?.map(Item::Atomic));
+            Ok(())
+        })
+    }
+}
+
+/// The string values of atomic items.
+pub(crate) fn string_values(items: Items) -> Texts {
+    match items {
+        Items::Texts(texts) | Items::Untyped(texts) => texts,
+        Items::Cells(cells) => cells.texts(),
+        Items::Mixed(items) if items.iter().all(|item| item.as_str().is_some()) => {
+            Texts::borrowed(&Arc::new(items), |items| {
+                items.iter().filter_map(Item::as_str).collect()
+            })
+        }
+        other => Texts::build(other.len(), |index, out| {
+            other.get(index).as_atomic().into_iter().for_each(|atomic| atomic.write(out))
+        }),
+    }
+}
+
+fn stored(items: Items) -> Result<Vec<Node>> {
+    items.into_nodes().map_err(|_| Error::coded("XPTY0004", "expected nodes of the database"))
+}

@@ -1,0 +1,51 @@
+//! All functions, by name.
+
+use std::sync::LazyLock;
+
+use hashbrown::HashMap;
+use vertq_values::namespace;
+
+use crate::function::Function;
+use crate::library;
+
+static FUNCTIONS: LazyLock<Vec<Function>> = LazyLock::new(library::all);
+
+static BY_NAME: LazyLock<HashMap<(&str, &str), &Function>> = LazyLock::new(|| {
+    let key = |function: &Function| (namespace_of(function), function.local_name());
+    FUNCTIONS.iter().map(|function| (key(function), function)).collect()
+});
+
+fn namespace_of(function: &Function) -> &'static str {
+    match function.name.split(':').next() {
+        Some("math") => namespace::MATH,
+        Some("map") => namespace::MAP,
+        Some("array") => namespace::ARRAY,
+        Some("xs") => namespace::XS,
+        Some("vertq") => namespace::VERTQ,
+        _ => namespace::FN,
+    }
+}
+
+pub fn find_function(namespace: &str, local: &str) -> Option<&'static Function> {
+    let functions: &HashMap<(&str, &str), &'static Function> = &BY_NAME;
+    functions.get(&(namespace, local)).copied()
+}
+
+pub fn functions() -> &'static [Function] {
+    &FUNCTIONS
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_entry_has_its_own_name_a_signature_and_help() {
+        for function in functions() {
+            let found = find_function(namespace_of(function), function.local_name()).unwrap();
+            assert!(std::ptr::eq(found, function), "{} is there twice", function.name);
+            assert!(*function.arity.start() <= function.signature().parameters.len());
+            assert!(!function.help.is_empty(), "{}", function.name);
+        }
+    }
+}

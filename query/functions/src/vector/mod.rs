@@ -1,0 +1,13 @@
+//! The value of an expression for a whole batch of rows: a sequence for each row, in typed columns.
+
+mod cells;
+mod items;
+mod numbers;
+mod sequences;
+mod texts;
+
+pub use cells::{Cells, Data};
+pub use items::Items;
+pub use numbers::{Numbers, both_valid, factor, numbers_compare, size_bound};
+pub use sequences::{Pool, Ranges, Sequences};
+pub use texts::Texts;
