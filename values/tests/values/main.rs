@@ -3,6 +3,7 @@
 mod arithmetic;
 mod casts;
 mod comparisons;
+mod formats;
 
 use vertq_values::{Atomic, AtomicType, Result};
 
