@@ -12,5 +12,8 @@ pub use types::{
     FunctionType, ItemType, KindTest, NameTest, Occurrence, SchemaType, SequenceType, TypeTest,
 };
 
+/// How deeply brackets, blocks and operators may nest.
+pub const MAX_NESTING: usize = 256;
+
 /// Byte offsets in the query's text.
 pub type Span = std::ops::Range<usize>;

@@ -15,9 +15,6 @@ pub use tree::*;
 
 use vertq_values::Result;
 
-/// How deeply brackets, blocks and operators may nest.
-pub const MAX_NESTING: usize = 256;
-
 pub fn parse(text: &str) -> Result<Query> {
     let mut parser = scanner::Parser::new(text);
     let query = parser.query()?;

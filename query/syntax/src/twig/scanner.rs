@@ -2,8 +2,7 @@
 
 use vertq_values::{Error, Result, excerpt};
 
-use super::MAX_NESTING;
-use crate::Span;
+use crate::{MAX_NESTING, Span};
 
 /// Words that can go on from a finished expression.
 const CONTINUATIONS: [&str; 19] = [

@@ -1,16 +1,9 @@
 //! Numbers, strings, and the characters and references that all quoted text is made of.
 
-use vertq_values::{Atomic, MAX_DIGITS, Result, excerpt, is_space, is_xml_char};
+use vertq_values::{Atomic, AtomicType, QName, Result, collapse, excerpt, is_xml_char, namespace};
 
 use super::scanner::{Parser, leading_name, starts_name, syntax_error};
-
-/// `text` with runs of XML's whitespace as single spaces, and none at the ends.
-pub(super) fn collapsed(text: String) -> String {
-    if !text.bytes().any(is_space) {
-        return text;
-    }
-    text.split_ascii_whitespace().collect::<Vec<_>>().join(" ")
-}
+use super::tree::ExprKind;
 
 /// Appends `text` with each of its line ends as a line feed.
 pub(super) fn push_lines(out: &mut String, text: &str) {
@@ -22,74 +15,66 @@ pub(super) fn push_lines(out: &mut String, text: &str) {
     }
 }
 
-/// A decimal of as many of its digits as fit, unless the whole part does not.
-fn decimal(whole: &str, fraction: &str) -> Option<Atomic> {
-    let whole = whole.trim_start_matches('0');
-    let room = (MAX_DIGITS as usize).checked_sub(whole.len())?;
-    let kept = fraction[..fraction.len().min(room)].trim_end_matches('0');
-    let digits = whole.bytes().chain(kept.bytes());
-    let units = digits.fold(0, |units, digit| units * 10 + i128::from(digit - b'0'));
-    Some(Atomic::Decimal(units, kept.len() as u8))
-}
-
 impl<'t> Parser<'t> {
     /// `Literal ::= NumericLiteral | StringLiteral`
-    pub fn literal(&mut self) -> Result<Atomic> {
+    pub fn literal(&mut self) -> Result<ExprKind> {
         match self.rest().as_bytes() {
-            [b'"' | b'\'', ..] => self.string().map(Atomic::string),
+            [b'"' | b'\'', ..] => self.string().map(Atomic::string).map(ExprKind::Literal),
             [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => self.number(),
             _ => Err(self.expected("a number or a string")),
         }
     }
 
-    fn digits(&mut self) -> &'t str {
-        let rest = self.rest();
-        let digits = &rest[..rest.bytes().take_while(u8::is_ascii_digit).count()];
-        self.advance_raw(digits.len());
-        digits
+    /// `[0-9]*`. Tells whether there were any.
+    fn digits(&mut self) -> bool {
+        let count = self.rest().bytes().take_while(u8::is_ascii_digit).count();
+        self.advance_raw(count);
+        count > 0
     }
 
     /// `(("." Digits) | (Digits ("." [0-9]*)?)) ([eE] [+-]? Digits)?`
-    fn number(&mut self) -> Result<Atomic> {
-        let start = self.at;
-        let whole = self.digits();
-        let fraction = self.symbol_raw(".").then(|| self.digits());
-        let value = if self.symbol_raw("e") || self.symbol_raw("E") {
+    fn number(&mut self) -> Result<ExprKind> {
+        let (start, mut kind) = (self.at, AtomicType::Integer);
+        self.digits();
+        if self.symbol_raw(".") {
+            self.digits();
+            kind = AtomicType::Decimal;
+        }
+        if self.symbol_raw("e") || self.symbol_raw("E") {
             let _ = self.symbol_raw("+") || self.symbol_raw("-");
-            if self.digits().is_empty() {
+            if !self.digits() {
                 return Err(self.expected("the digits of an exponent"));
             }
-            self.text[start..self.at].parse().ok().map(Atomic::Double)
-        } else {
-            match fraction {
-                Some(fraction) => decimal(whole, fraction),
-                None => decimal(whole, "").and(whole.parse::<i128>().ok()).map(Atomic::integer),
-            }
-        };
-        self.finish_number(start, value)
+            kind = AtomicType::Double;
+        }
+        self.finish_number(start, kind)
     }
 
     /// `IntegerLiteral ::= Digits`
-    pub fn integer(&mut self) -> Result<Atomic> {
+    pub fn integer(&mut self) -> Result<ExprKind> {
         let start = self.at;
-        let digits = self.digits();
-        if digits.is_empty() {
+        if !self.digits() {
             return Err(self.expected("an integer"));
         }
-        self.finish_number(start, digits.parse::<i128>().ok().map(Atomic::integer))
+        self.finish_number(start, AtomicType::Integer)
     }
 
-    fn finish_number(&mut self, start: usize, value: Option<Atomic>) -> Result<Atomic> {
+    fn finish_number(&mut self, start: usize, kind: AtomicType) -> Result<ExprKind> {
         if self.rest().starts_with(|c| c == '.' || starts_name(c)) {
             return Err(self.expected("a space after the number"));
         }
-        if value.is_none() {
-            let number = excerpt(&self.text[start..self.at]);
-            let message = format!("{number} has more than {MAX_DIGITS} digits");
-            self.report("FOAR0002", &self.span_from(start), message);
-        }
+        let number = &self.text[start..self.at];
         self.advance(0);
-        Ok(value.unwrap_or(Atomic::integer(0)))
+        Ok(Atomic::parse(number, kind).map_or_else(|_| self.overflow(start), ExprKind::Literal))
+    }
+
+    /// Stands for what was read from `start` on, whose number is too large. That is a dynamic
+    /// error, which a query can catch.
+    pub fn overflow(&self, start: usize) -> ExprKind {
+        let code = Atomic::QName(QName::new(namespace::ERR, "err", "FOAR0002"));
+        let message = format!("{} is too large", excerpt(&self.text[start..self.end]));
+        let arguments = [code, Atomic::string(message)];
+        self.call("error", arguments.map(|value| self.finish(start, ExprKind::Literal(value))))
     }
 
     /// `StringLiteral ::= '"' (PredefinedEntityRef | CharRef | '""' | [^"&])* '"'`, or with `'`.
@@ -117,7 +102,7 @@ impl<'t> Parser<'t> {
 
     /// `URILiteral ::= StringLiteral`
     pub fn uri(&mut self) -> Result<String> {
-        self.string().map(collapsed)
+        Ok(collapse(&self.string()?).into_owned())
     }
 
     /// The text up to the first of the ASCII `stops`, or to the end.

@@ -4,22 +4,38 @@
 //! scanner for what may come next. Prefixes are resolved on the way, and every static error is
 //! raised that needs no knowledge of variables, functions or other modules.
 
-#![allow(dead_code)]
-
+mod branches;
+mod computed;
+mod direct;
+mod flwor;
 mod literals;
 mod names;
 mod namespaces;
+mod operators;
+mod paths;
+mod primaries;
+mod prolog;
 mod scanner;
+mod setters;
 mod settings;
+#[cfg(test)]
+mod tests;
+mod tree;
 mod types;
 
 pub use namespaces::Namespaces;
 pub use settings::{DecimalFormat, Settings};
+pub use tree::*;
 
 use vertq_values::Result;
 
 use crate::SequenceType;
 use scanner::Parser;
+
+/// Parses a main or a library module.
+pub fn parse(text: &str) -> Result<Module> {
+    Parser::run(text, Parser::module)
+}
 
 /// Parses a type with the predeclared prefixes.
 pub fn sequence_type(text: &str) -> Result<SequenceType> {

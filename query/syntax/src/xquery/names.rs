@@ -1,8 +1,7 @@
 //! Names, and the namespaces that their prefixes stand for.
 
-use vertq_values::{QName, Result, excerpt, namespace};
+use vertq_values::{QName, Result, collapse, excerpt, namespace};
 
-use super::literals::collapsed;
 use super::scanner::{Parser, leading_name};
 use crate::{NameTest, Span};
 
@@ -115,7 +114,7 @@ impl<'t> Parser<'t> {
         self.advance_raw(2);
         self.characters(&mut uri, b"{}")?;
         self.expect_raw("}")?;
-        let uri = collapsed(uri);
+        let uri = collapse(&uri).into_owned();
         if uri == namespace::XMLNS {
             self.report("XQST0070", &self.span_from(start), format!("no name may be in {uri}"));
         }

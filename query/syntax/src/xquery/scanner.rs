@@ -4,8 +4,7 @@ use hashbrown::HashMap;
 use vertq_values::{Error, Result, excerpt, is_name_char, is_name_start, is_space, namespace};
 
 use super::namespaces::Namespaces;
-use crate::Span;
-use crate::twig::MAX_NESTING;
+use crate::{MAX_NESTING, Span};
 
 pub(super) struct Parser<'t> {
     pub text: &'t str,
@@ -213,6 +212,18 @@ impl<'t> Parser<'t> {
         skip_space(&self.rest()[self.word.len()..])
     }
 
+    /// The name after the current word.
+    pub fn next_word(&self) -> &'t str {
+        leading_name(self.after_word())
+    }
+
+    /// `S?`, without comments. Tells whether there was any.
+    pub fn space(&mut self) -> bool {
+        let length = self.rest().bytes().take_while(|byte| is_space(*byte)).count();
+        self.advance_raw(length);
+        length > 0
+    }
+
     #[cold]
     fn missing(&self, token: &str) -> Error {
         self.expected(&format!("`{token}`"))
@@ -266,9 +277,18 @@ impl<'t> Parser<'t> {
     }
 
     /// `item ("," item)*`
-    pub fn list<T>(&mut self, mut item: impl FnMut(&mut Self) -> Result<T>) -> Result<Vec<T>> {
+    pub fn list<T>(&mut self, item: impl FnMut(&mut Self) -> Result<T>) -> Result<Vec<T>> {
+        self.separated(",", item)
+    }
+
+    /// `item (separator item)*`
+    pub fn separated<T>(
+        &mut self,
+        separator: &str,
+        mut item: impl FnMut(&mut Self) -> Result<T>,
+    ) -> Result<Vec<T>> {
         let mut items = vec![item(self)?];
-        while self.symbol(",") {
+        while self.symbol(separator) {
             items.push(item(self)?);
         }
         Ok(items)

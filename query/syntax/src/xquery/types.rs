@@ -1,8 +1,7 @@
 //! Sequence types and kind tests.
 
-use vertq_values::{AtomicType, Result, excerpt, is_ncname};
+use vertq_values::{AtomicType, Result, collapse, excerpt, is_ncname};
 
-use super::literals::collapsed;
 use super::names::{Unprefixed, name_length, shown};
 use super::scanner::{Parser, skip_space};
 use crate::{
@@ -75,9 +74,7 @@ impl Parser<'_> {
     /// `FunctionTest ::= Annotation* "function" "(" ("*" ")"
     ///                 | (SequenceType ("," SequenceType)*)? ")" "as" SequenceType)`
     fn function_test(&mut self) -> Result<ItemType> {
-        if let Some((_, span)) = self.annotations()?.first() {
-            self.report("XQST0045", span, "a function type cannot be `%public` or `%private`");
-        }
+        self.annotations()?;
         self.expect_keyword("function")?;
         if self.rest().strip_prefix('(').is_some_and(|rest| skip_space(rest).starts_with('*')) {
             ["(", "*", ")"].into_iter().try_for_each(|symbol| self.expect(symbol))?;
@@ -145,7 +142,7 @@ impl Parser<'_> {
         let start = self.at;
         let target = match self.peek() {
             b')' => return Ok(KindTest::Instruction(None)),
-            b'"' | b'\'' => collapsed(self.string()?),
+            b'"' | b'\'' => collapse(&self.string()?).into_owned(),
             _ => self.ncname("a target or `)`")?.to_owned(),
         };
         if !is_ncname(&target) {
