@@ -10,7 +10,7 @@ mod open;
 mod options;
 mod store;
 
-pub use load::{Source, from_tree, into_memory};
+pub use load::{Source, add_markup, from_tree, into_memory};
 pub use open::{Extent, corpus_of, open};
 pub use options::LoadOptions;
 pub use store::{Store, StoredDocument};

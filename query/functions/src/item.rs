@@ -3,11 +3,15 @@
 use vertq_semantic::Node;
 use vertq_values::Atomic;
 
+use crate::tree::Temporary;
+
 #[derive(Clone, Debug)]
 pub enum Item {
     Atomic(Atomic),
     /// A node of the database.
     Node(Node),
+    /// Any other node. [`crate::NodeRef`] reads both.
+    Temporary(Temporary),
 }
 
 impl Item {

@@ -7,7 +7,9 @@ mod environment;
 mod function;
 mod item;
 mod library;
+mod node;
 mod registry;
+pub mod tree;
 pub mod vector;
 
 pub use call::Call;
@@ -15,4 +17,5 @@ pub use environment::Environment;
 pub use function::{Digits, Focus, Function, Intrinsic};
 pub use item::Item;
 pub use library::twig::compile_pattern;
+pub use node::{NodeRef, OrderKey};
 pub use registry::{find_function, functions};

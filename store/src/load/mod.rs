@@ -6,7 +6,7 @@ mod memory;
 mod source;
 mod tree;
 
-pub use copy::copy_documents;
+pub use copy::{add_markup, copy_documents};
 pub use loader::{Destination, Loader};
 pub use memory::into_memory;
 pub use source::Source;
