@@ -9,6 +9,7 @@ mod item;
 mod library;
 mod node;
 mod registry;
+mod resources;
 pub mod tree;
 pub mod vector;
 
@@ -19,3 +20,4 @@ pub use item::Item;
 pub use library::twig::compile_pattern;
 pub use node::{NodeRef, OrderKey};
 pub use registry::{find_function, functions};
+pub use resources::{Resources, file_path, file_uri};
