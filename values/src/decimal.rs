@@ -32,6 +32,14 @@ impl Rounding {
         }
     }
 
+    /// The multiple of a positive `step` that `value` goes to. Their sizes must add up in 64 bits.
+    #[inline]
+    pub fn to_multiple(self, value: i64, step: i64) -> i64 {
+        let (quotient, rest) = (value / step, (value % step).abs());
+        let grows = rest != 0 && self.grows(value < 0, rest.cmp(&(step - rest)), quotient % 2 != 0);
+        (quotient + i64::from(grows) * value.signum()) * step
+    }
+
     pub(crate) fn divide(self, dividend: I256, divisor: I256) -> I256 {
         let (quotient, remainder) = dividend.div_rem(divisor);
         let negative = (dividend < 0) != (divisor < 0);

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use vertq_semantic::runtime::{Cache, Runtime};
 use vertq_semantic::{Collection, Corpus};
-use vertq_values::Comparing;
+use vertq_syntax::xquery::Namespaces;
+use vertq_values::{Comparing, DateTime, DecimalFormat, QName};
 
 use crate::resources::Resources;
 
@@ -18,16 +19,27 @@ pub struct Environment {
     pub resources: Resources,
     /// The documents and texts that have been read, by URI: a query sees each one unchanged.
     pub(crate) read: Cache<String>,
+    /// When the run began.
+    pub now: DateTime,
+    /// As the prolog declares them. The default format has no name.
+    pub decimal_formats: Vec<(Option<QName>, DecimalFormat)>,
+    /// For the names that a function gets as text.
+    pub namespaces: Namespaces,
 }
 
 impl Environment {
     pub fn new(corpus: Arc<Corpus>, runtime: Runtime) -> Self {
+        let now = DateTime::now();
+        let implicit_timezone = now.timezone().unwrap_or(0);
         Self {
             corpus,
             runtime,
-            comparing: Comparing::default(),
+            comparing: Comparing { implicit_timezone, ..Comparing::default() },
             resources: Resources::default(),
             read: Cache::default(),
+            now,
+            decimal_formats: Vec::new(),
+            namespaces: Namespaces::default(),
         }
     }
 

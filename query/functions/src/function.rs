@@ -17,8 +17,9 @@ pub struct Function {
     parameters: &'static [&'static str],
     result: &'static str,
     signature: OnceLock<FunctionType>,
-    /// The fewest arguments, and the most.
+    /// The fewest arguments, and the most. [`Self::takes`] tells of those between.
     pub arity: std::ops::RangeInclusive<usize>,
+    all_or_none: bool,
     pub help: &'static str,
     pub kernel: Kernel,
     pub focus: Focus,
@@ -90,6 +91,7 @@ impl Function {
             result,
             signature: OnceLock::new(),
             arity: parameters.len()..=parameters.len(),
+            all_or_none: false,
             help,
             kernel,
             focus: Focus::None,
@@ -102,6 +104,19 @@ impl Function {
     /// The last `count` arguments can be left out.
     pub fn optional(self, count: usize) -> Self {
         Self { arity: self.parameters.len() - count..=*self.arity.end(), ..self }
+    }
+
+    /// The last `count` arguments can be left out, but only all of them.
+    pub fn optional_together(self, count: usize) -> Self {
+        Self { all_or_none: true, ..self.optional(count) }
+    }
+
+    /// Whether a call can have so many arguments.
+    pub fn takes(&self, count: usize) -> bool {
+        match self.all_or_none {
+            true => count == *self.arity.start() || count == *self.arity.end(),
+            false => self.arity.contains(&count),
+        }
     }
 
     /// The last parameter can be repeated.

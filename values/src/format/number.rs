@@ -41,7 +41,39 @@ impl Default for DecimalFormat {
 }
 
 impl DecimalFormat {
-    fn sign(&self, character: char) -> Option<Sign> {
+    /// The property of this name, if it is one character.
+    pub fn sign(&mut self, property: &str) -> Option<&mut char> {
+        Some(match property {
+            "decimal-separator" => &mut self.decimal_separator,
+            "grouping-separator" => &mut self.grouping_separator,
+            "exponent-separator" => &mut self.exponent_separator,
+            "minus-sign" => &mut self.minus_sign,
+            "percent" => &mut self.percent,
+            "per-mille" => &mut self.per_mille,
+            "zero-digit" => &mut self.zero_digit,
+            "digit" => &mut self.digit,
+            "pattern-separator" => &mut self.pattern_separator,
+            _ => return None,
+        })
+    }
+
+    /// A character that would have two meanings in a picture.
+    pub fn ambiguous_sign(&self) -> Option<char> {
+        let mut signs = vec![
+            self.decimal_separator,
+            self.grouping_separator,
+            self.exponent_separator,
+            self.percent,
+            self.per_mille,
+            self.digit,
+            self.pattern_separator,
+        ];
+        signs.extend((self.zero_digit..).take(10));
+        signs.sort_unstable();
+        signs.windows(2).find(|pair| pair[0] == pair[1]).map(|pair| pair[0])
+    }
+
+    fn digit_sign(&self, character: char) -> Option<Sign> {
         if u32::from(character).wrapping_sub(self.zero_digit.into()) < 10 {
             Some(Sign::Mandatory)
         } else if character == self.digit {
@@ -53,7 +85,8 @@ impl DecimalFormat {
 
     /// From characters in order away from the point.
     fn pattern(&self, characters: impl Iterator<Item = char>) -> Result<DigitPattern, Flaw> {
-        let signs: Option<Vec<Sign>> = characters.map(|character| self.sign(character)).collect();
+        let signs: Option<Vec<Sign>> =
+            characters.map(|character| self.digit_sign(character)).collect();
         let signs = signs.ok_or("has a character out of place among its digits")?;
         DigitPattern::new(self.zero_digit, signs.into_iter())
     }
@@ -75,7 +108,7 @@ struct SubPicture {
 impl SubPicture {
     /// `prefix whole (. fraction)? (e digits)? suffix`
     fn parse(picture: &str, format: &DecimalFormat) -> Result<Self, Flaw> {
-        let passive = |sign| sign != format.decimal_separator && format.sign(sign).is_none();
+        let passive = |sign| sign != format.decimal_separator && format.digit_sign(sign).is_none();
         let rest = picture.trim_start_matches(passive);
         let body = rest.trim_end_matches(passive);
         let (prefix, suffix) = (&picture[..picture.len() - rest.len()], &rest[body.len()..]);

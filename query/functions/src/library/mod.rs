@@ -1,7 +1,11 @@
 //! The functions, a file for each family.
 
+mod dates;
+mod formats;
+mod math;
 mod nodes;
 mod numbers;
+mod qnames;
 mod strings;
 pub mod twig;
 
@@ -9,8 +13,12 @@ use crate::function::Function;
 
 pub fn all() -> Vec<Function> {
     let mut all = Vec::new();
+    all.extend(dates::functions());
+    all.extend(formats::functions());
+    all.extend(math::functions());
     all.extend(nodes::functions());
     all.extend(numbers::functions());
+    all.extend(qnames::functions());
     all.extend(strings::functions());
     all.extend(twig::functions());
     all

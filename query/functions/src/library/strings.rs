@@ -1,9 +1,8 @@
 //! Functions on strings.
 
 use memchr::memmem::Finder;
-use vertq_values::{Number, Result};
+use vertq_values::{Number, Result, Rounding};
 
-use super::numbers::{Rounding, rounded};
 use crate::call::Call;
 use crate::function::{Digits, Focus, Function};
 use crate::vector::{Numbers, Sequences, Texts};
@@ -154,7 +153,7 @@ fn join<'t>(parts: impl Iterator<Item = &'t str>, separator: &str, out: &mut Str
 
 /// The characters at positions from `round(start)` to before `round(start) + round(length)`.
 fn characters(text: &str, start: Number, length: Option<Number>) -> &str {
-    let whole = |number| rounded(number, Rounding::HalfUp).to_f64();
+    let whole = |number: Number| Rounding::HalfUp.double(number.to_f64(), 0);
     let first = whole(start);
     let end = length.map_or(f64::INFINITY, |length| first + whole(length));
     if first.is_nan() || end.is_nan() || end <= first.max(1.0) {

@@ -24,7 +24,7 @@ mod tree;
 mod types;
 
 pub use namespaces::Namespaces;
-pub use settings::{DecimalFormat, Settings};
+pub use settings::Settings;
 pub use tree::*;
 
 use vertq_values::Result;

@@ -1,11 +1,10 @@
 //! The first part of a prolog: namespaces, settings and imports.
 
 use hashbrown::HashSet;
-use vertq_values::{QName, Result, excerpt, namespace, zero_digit_of};
+use vertq_values::{DecimalFormat, QName, Result, excerpt, namespace, zero_digit_of};
 
 use super::names::Unprefixed;
 use super::scanner::Parser;
-use super::settings::DecimalFormat;
 use super::tree::{Import, Prolog};
 use crate::Span;
 
