@@ -3,49 +3,50 @@
 //! The arguments already have the types of the signature. A kernel either works on whole vectors,
 //! or is written for one row and lifted by [`Call::each_row`] or [`Call::each_atomic`].
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use vertq_semantic::runs::Runs;
 use vertq_semantic::{Node, NodeLists};
-use vertq_values::{Atomic, Error, Number, Result};
+use vertq_values::{Atomic, Error, Number, QName, Result};
 
+use crate::containers::FunctionItem;
 use crate::environment::Environment;
 use crate::item::Item;
-use crate::vector::{Items, Numbers, Pool, Ranges, Sequences, Texts};
+use crate::vector::{Items, Numbers, Sequences, Texts};
 
 pub struct Call<'a> {
     pub environment: &'a Environment,
+    pub caller: &'a dyn Caller,
     pub rows: usize,
     pub arguments: Vec<Sequences>,
 }
 
-/// An argument whose rows can be lent as slices.
-enum Boxed {
-    Constant(Option<Item>),
-    Packed(Runs, Vec<Item>),
-    Sliced(Arc<Pool>, Ranges),
+/// The executor, as function items see it.
+pub trait Caller: Sync {
+    /// Runs a function of the plan for so many rows. The arguments have the types of its signature;
+    /// converting the result is the function's own job.
+    fn call(
+        &self,
+        function: u32,
+        rows: usize,
+        arguments: Vec<Sequences>,
+        captured: Vec<Sequences>,
+    ) -> Result<Sequences>;
+
+    /// The function that the query declares with this name, for `fn:function-lookup`.
+    fn declared(&self, name: &QName, arity: usize) -> Option<FunctionItem>;
 }
 
-impl Boxed {
-    fn new(argument: Sequences) -> Self {
-        match argument {
-            Sequences::Constant(item, _) => Self::Constant(item),
-            Sequences::Packed(runs, items) => Self::Packed(runs, items.into_vec()),
-            Sequences::Sliced(pool, ranges) => Self::Sliced(pool, ranges),
-        }
+/// The caller where no query declares a function.
+pub struct NoPlan;
+
+impl Caller for NoPlan {
+    fn call(&self, _: u32, _: usize, _: Vec<Sequences>, _: Vec<Sequences>) -> Result<Sequences> {
+        Err(Error::coded("XPST0017", "a function of another query cannot be called"))
     }
 
-    #[inline]
-    fn row(&self, row: usize) -> &[Item] {
-        match self {
-            Self::Constant(item) => item.as_slice(),
-            Self::Packed(runs, items) => &items[runs.range(row)],
-            Self::Sliced(pool, ranges) => {
-                let Range { start, end } = ranges.get(row);
-                &pool.boxed()[start as usize..end as usize]
-            }
-        }
+    fn declared(&self, _: &QName, _: usize) -> Option<FunctionItem> {
+        None
     }
 }
 
@@ -127,8 +128,8 @@ impl Call<'_> {
         self,
         mut kernel: impl FnMut(&Environment, &[&[Item]], &mut Vec<Item>) -> Result<()>,
     ) -> Result<Sequences> {
-        let Self { environment, rows, arguments } = self;
-        let boxed: Vec<_> = arguments.into_iter().map(Boxed::new).collect();
+        let Self { environment, rows, arguments, .. } = self;
+        let boxed: Vec<_> = arguments.into_iter().map(Sequences::lent).collect();
         let mut own: Vec<&[Item]> = Vec::with_capacity(boxed.len());
         let (mut out, mut offsets, mut checked) = (Vec::with_capacity(rows), Vec::new(), 0);
         for row in 0..rows {

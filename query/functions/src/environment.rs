@@ -5,7 +5,7 @@ use std::sync::Arc;
 use vertq_semantic::runtime::{Cache, Runtime};
 use vertq_semantic::{Collection, Corpus};
 use vertq_syntax::xquery::Namespaces;
-use vertq_values::{Comparing, DateTime, DecimalFormat, QName};
+use vertq_values::{Comparing, DateTime, DecimalFormat, QName, Result};
 
 use crate::resources::Resources;
 
@@ -46,5 +46,15 @@ impl Environment {
     #[inline]
     pub fn data(&self) -> &Collection {
         &self.corpus.data
+    }
+
+    /// Checks that a list can grow by `more`, unless it has the room already.
+    #[inline]
+    pub fn check_room<T>(&self, list: &Vec<T>, more: usize) -> Result<()> {
+        self.runtime.check_cancelled();
+        match list.len().saturating_add(more) {
+            len if len <= list.capacity() => Ok(()),
+            len => self.runtime.check_fits(len, 3 * size_of::<T>(), "items"),
+        }
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use vertq_syntax::{FunctionType, SequenceType, xquery};
-use vertq_values::Result;
+use vertq_values::{QName, Result, namespace};
 
 use crate::call::Call;
 use crate::vector::Sequences;
@@ -41,6 +41,8 @@ pub enum Focus {
     Position,
     /// The context size.
     Size,
+    /// Three more: the context item, position and size, which are empty if there is no focus.
+    Whole,
 }
 
 /// A function that the planner knows, and lowers to a node of the plan where it can.
@@ -144,6 +146,25 @@ impl Function {
     /// The name without its prefix.
     pub fn local_name(&self) -> &'static str {
         self.name.split_once(':').map_or(self.name, |parts| parts.1)
+    }
+
+    pub fn namespace(&self) -> &'static str {
+        match self.prefix() {
+            "math" => namespace::MATH,
+            "map" => namespace::MAP,
+            "array" => namespace::ARRAY,
+            "xs" => namespace::XS,
+            "vertq" => namespace::VERTQ,
+            _ => namespace::FN,
+        }
+    }
+
+    fn prefix(&self) -> &'static str {
+        self.name.split_once(':').map_or("", |parts| parts.0)
+    }
+
+    pub fn qname(&self) -> QName {
+        QName::new(self.namespace(), self.prefix(), self.local_name())
     }
 
     /// With every optional parameter.

@@ -3,21 +3,30 @@
 //! This crate is internal: it changes without notice. Use the `vertq` crate.
 
 mod call;
+mod closure;
+mod containers;
 mod environment;
 mod function;
+mod invoke;
 mod item;
 mod library;
+mod lookup;
 mod node;
 mod registry;
 mod resources;
 pub mod tree;
+pub mod typing;
 pub mod vector;
 
-pub use call::Call;
+pub use call::{Call, Caller, NoPlan};
+pub use closure::{Context, arity_of, closures};
+pub use containers::{FunctionItem, Keys, deeper};
 pub use environment::Environment;
 pub use function::{Digits, Focus, Function, Intrinsic};
-pub use item::Item;
+pub use invoke::{invoke, partially_apply};
+pub use item::{Array, Item, Map, MapBuilder, Value};
 pub use library::twig::compile_pattern;
+pub use lookup::{construct_map, curly_array, lookup, square_array};
 pub use node::{NodeRef, OrderKey};
 pub use registry::{find_function, functions};
 pub use resources::{Resources, file_path, file_uri};

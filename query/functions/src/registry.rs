@@ -3,7 +3,6 @@
 use std::sync::LazyLock;
 
 use hashbrown::HashMap;
-use vertq_values::namespace;
 
 use crate::function::Function;
 use crate::library;
@@ -11,20 +10,9 @@ use crate::library;
 static FUNCTIONS: LazyLock<Vec<Function>> = LazyLock::new(library::all);
 
 static BY_NAME: LazyLock<HashMap<(&str, &str), &Function>> = LazyLock::new(|| {
-    let key = |function: &Function| (namespace_of(function), function.local_name());
+    let key = |function: &Function| (function.namespace(), function.local_name());
     FUNCTIONS.iter().map(|function| (key(function), function)).collect()
 });
-
-fn namespace_of(function: &Function) -> &'static str {
-    match function.name.split(':').next() {
-        Some("math") => namespace::MATH,
-        Some("map") => namespace::MAP,
-        Some("array") => namespace::ARRAY,
-        Some("xs") => namespace::XS,
-        Some("vertq") => namespace::VERTQ,
-        _ => namespace::FN,
-    }
-}
 
 pub fn find_function(namespace: &str, local: &str) -> Option<&'static Function> {
     let functions: &HashMap<(&str, &str), &'static Function> = &BY_NAME;
@@ -42,7 +30,7 @@ mod tests {
     #[test]
     fn every_entry_has_its_own_name_a_signature_and_help() {
         for function in functions() {
-            let found = find_function(namespace_of(function), function.local_name()).unwrap();
+            let found = find_function(function.namespace(), function.local_name()).unwrap();
             assert!(std::ptr::eq(found, function), "{} is there twice", function.name);
             assert!(*function.arity.start() <= function.signature().parameters.len());
             assert!(!function.help.is_empty(), "{}", function.name);

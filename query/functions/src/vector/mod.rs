@@ -5,9 +5,11 @@ mod items;
 mod numbers;
 mod sequences;
 mod texts;
+mod values;
 
 pub use cells::{Cells, Data};
 pub use items::Items;
 pub use numbers::{Numbers, both_valid, factor, numbers_compare, size_bound};
 pub use sequences::{Pool, Ranges, Sequences};
 pub use texts::Texts;
+pub use values::Lent;

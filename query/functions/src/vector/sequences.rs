@@ -1,11 +1,12 @@
 //! A sequence for each row of a batch.
 
 use std::ops::Range;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use vertq_semantic::NodeLists;
 use vertq_semantic::runs::{NO_ROW, Runs, set_indices};
-use vertq_semantic::runtime::{Cache, Runtime};
+use vertq_semantic::runtime::{Cache, Runtime, locked};
+use vertq_syntax::ItemType;
 use vertq_values::Result;
 
 use super::cells::Cells;
@@ -34,6 +35,8 @@ pub struct Pool {
     /// Indexes over the items, by the number of the part of the plan that built them.
     pub derived: Cache<u32>,
     boxed: OnceLock<Vec<Item>>,
+    /// The types that the items have been tested for, and whether all have each.
+    tested: Mutex<Vec<(ItemType, bool)>>,
 }
 
 #[derive(Clone, Debug)]
@@ -45,7 +48,18 @@ pub enum Ranges {
 
 impl Pool {
     pub fn new(lists: Runs, items: Items) -> Arc<Self> {
-        Arc::new(Self { lists, items, derived: Cache::default(), boxed: OnceLock::new() })
+        let (derived, boxed, tested) = Default::default();
+        Arc::new(Self { lists, items, derived, boxed, tested })
+    }
+
+    /// Whether all items have a type, which `test` works out once.
+    pub(crate) fn is_all(&self, wanted: &ItemType, test: impl FnOnce() -> bool) -> bool {
+        let known = locked(&self.tested).iter().find(|own| own.0 == *wanted).map(|own| own.1);
+        known.unwrap_or_else(|| {
+            let holds = test();
+            locked(&self.tested).push((wanted.clone(), holds));
+            holds
+        })
     }
 
     /// The range of one of its lists.

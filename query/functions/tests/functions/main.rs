@@ -27,7 +27,12 @@ fn call(environment: &Environment, name: &str, rows: usize, arguments: Vec<Seque
     if !function.takes(arguments.len()) {
         return "XPST0017".to_owned();
     }
-    let items = match (function.kernel)(Call { environment, rows, arguments }) {
+    let items = match (function.kernel)(Call {
+        environment,
+        caller: &vertq_functions::NoPlan,
+        rows,
+        arguments,
+    }) {
         Ok(result) => result.row(rows - 1),
         Err(error) => return error.code().unwrap().to_owned(),
     };

@@ -1,0 +1,184 @@
+//! Between the rows of a vector and sequences that stand alone.
+
+use std::any::Any;
+use std::ops::Range;
+use std::sync::Arc;
+
+use vertq_semantic::runs::Runs;
+use vertq_semantic::runtime::Runtime;
+use vertq_values::Result;
+
+use super::items::Items;
+use super::sequences::{Pool, Ranges, Sequences};
+use crate::containers::Shared;
+use crate::item::{Item, Value};
+
+impl Shared<Item> for Pool {
+    fn items(&self) -> &[Item] {
+        self.boxed()
+    }
+}
+
+fn cut(pool: &Arc<Pool>, range: Range<u32>) -> Value {
+    match range.len() {
+        0 => Value::Empty,
+        1 => Value::One(pool.items.get(range.start as usize)),
+        _ => Value::Many(pool.clone(), range),
+    }
+}
+
+fn pool_of(value: &Value) -> Option<Arc<Pool>> {
+    let Value::Many(shared, _) = value else { return None };
+    (shared.clone() as Arc<dyn Any + Send + Sync>).downcast().ok()
+}
+
+impl Sequences {
+    pub fn lent(self) -> Lent {
+        match self {
+            Self::Constant(item, _) => Lent::Constant(item),
+            Self::Packed(runs, items) => Lent::Packed(runs, items.into_vec()),
+            Self::Sliced(pool, ranges) => Lent::Sliced(pool, ranges),
+        }
+    }
+
+    /// A row, for a message.
+    pub fn described(&self, row: usize) -> String {
+        match (self.item(row, 0), self.length(row)) {
+            (None, _) => "an empty sequence".to_owned(),
+            (Some(item), 1) => item.described(),
+            (Some(item), count) => format!("{count} items, the first {}", item.described()),
+        }
+    }
+
+    /// Each row's sequence. No row of several items is copied.
+    pub fn into_values(self) -> Vec<Value> {
+        match self {
+            Self::Constant(item, rows) => vec![item.map_or(Value::Empty, Value::One); rows],
+            Self::Packed(runs, items) if !runs.has_several() => {
+                let mut items = items.into_vec().into_iter();
+                let mut own = |range: Range<usize>| items.by_ref().take(range.len()).next();
+                runs.ranges().map(|range| own(range).map_or(Value::Empty, Value::One)).collect()
+            }
+            several => {
+                let (pool, ranges) = several.sliced();
+                ranges.iter().map(|range| cut(&pool, range)).collect()
+            }
+        }
+    }
+
+    /// The same sequence for every row.
+    pub fn from_value(value: &Value, rows: usize) -> Self {
+        match (value, pool_of(value)) {
+            (Value::Many(_, range), Some(pool)) => {
+                Self::Sliced(pool, Ranges::Same(range.clone(), rows))
+            }
+            (Value::Many(..), None) => Self::same(Items::pack(value.to_vec()), rows),
+            _ => Self::Constant(value.first().cloned(), rows),
+        }
+    }
+
+    /// A row for each value.
+    pub fn from_values<'a>(
+        values: impl IntoIterator<Item = &'a Value>,
+        runtime: &Runtime,
+    ) -> Result<Self> {
+        let values: Vec<_> = values.into_iter().collect();
+        if let [value] = values[..] {
+            return Ok(Self::from_value(value, 1));
+        } else if let Some(sliced) = Self::of_one_pool(&values) {
+            return Ok(sliced);
+        }
+        let total = values.iter().map(|value| value.count()).sum();
+        runtime.check_fits(total, size_of::<Item>(), "items")?;
+        let mut items = Vec::with_capacity(total);
+        values.iter().for_each(|value| items.extend_from_slice(value));
+        let runs = Runs::from_lengths(values.iter().map(|value| value.count()));
+        Ok(Self::Packed(runs, Items::pack(items)))
+    }
+
+    fn of_one_pool(values: &[&Value]) -> Option<Self> {
+        let pool = pool_of(values.iter().find(|value| value.count() > 0)?)?;
+        let range = |value: &&Value| match value {
+            Value::Empty => Some(0..0),
+            Value::Many(own, range) if std::ptr::addr_eq(&**own, &*pool) => Some(range.clone()),
+            Value::One(_) | Value::Many(..) => None,
+        };
+        let ranges = values.iter().map(range).collect::<Option<_>>()?;
+        Some(Self::Sliced(pool, Ranges::Each(ranges)))
+    }
+
+    /// One item for each row.
+    pub fn from_items(mut items: Vec<Item>) -> Self {
+        match items.len() {
+            1 => Self::Constant(items.pop(), 1),
+            _ => Self::single(Items::pack(items)),
+        }
+    }
+
+    /// A row for each of the runs, which has the items of all the rows in it.
+    pub fn merged(self, runs: &Runs, runtime: &Runtime) -> Result<Self> {
+        if let Runs::Single(_) = runs {
+            return Ok(self);
+        }
+        let (inner, items) = self.packed(runtime)?;
+        Ok(Self::Packed(runs.then(inner), items))
+    }
+
+    /// Replaces the items of all rows with those that `convert` gives for each. Items that rows
+    /// share are converted once.
+    pub fn flat_map(
+        self,
+        runtime: &Runtime,
+        mut convert: impl FnMut(Items) -> Result<(Runs, Items)>,
+    ) -> Result<Self> {
+        match &self {
+            Self::Constant(None, rows) => return Ok(Self::empty(*rows)),
+            _ if self.rows() == 0 => return Ok(Self::empty(0)),
+            _ if self.is_uniform() => {
+                let (_, items) = self.slice(0..1).packed(runtime)?;
+                return Ok(Self::same(convert(items)?.1, self.rows()));
+            }
+            // An error may be that of an item that is in no row.
+            Self::Sliced(pool, ranges) if ranges.total() > pool.items.len() => {
+                if let Ok((inner, items)) = convert(pool.items.clone()) {
+                    let ranges = ranges.then(&inner);
+                    return Ok(Self::Sliced(Pool::new(pool.lists.then(inner), items), ranges));
+                }
+            }
+            _ => {}
+        }
+        let (runs, items) = self.packed(runtime)?;
+        let (inner, items) = convert(items)?;
+        Ok(Self::Packed(runs.then(inner), items))
+    }
+
+    /// As [`Self::flat_map`], where `convert` gives one item for each.
+    pub fn map(
+        self,
+        runtime: &Runtime,
+        mut convert: impl FnMut(Items) -> Result<Items>,
+    ) -> Result<Self> {
+        self.flat_map(runtime, |items| Ok((Runs::Single(items.len()), convert(items)?)))
+    }
+}
+
+/// A vector whose rows can be lent as slices.
+pub enum Lent {
+    Constant(Option<Item>),
+    Packed(Runs, Vec<Item>),
+    Sliced(Arc<Pool>, Ranges),
+}
+
+impl Lent {
+    #[inline]
+    pub fn row(&self, row: usize) -> &[Item] {
+        match self {
+            Self::Constant(item) => item.as_slice(),
+            Self::Packed(runs, items) => &items[runs.range(row)],
+            Self::Sliced(pool, ranges) => {
+                let Range { start, end } = ranges.get(row);
+                &pool.boxed()[start as usize..end as usize]
+            }
+        }
+    }
+}
