@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use vertq_semantic::{Collection, Mark, Markup, Node, NodeKind};
-use vertq_values::Result;
+use vertq_values::{Atomic, Result};
 
 use super::event::{Event, Name, Sink};
 use crate::environment::Environment;
@@ -26,11 +26,12 @@ pub struct Copier<'a, 's> {
     sink: Sink<'s>,
     /// Of all open elements. The last of a prefix holds.
     bindings: Vec<Binding<'a>>,
+    digits: String,
 }
 
 impl<'a, 's> Copier<'a, 's> {
     pub fn new(environment: &'a Environment, sink: Sink<'s>) -> Self {
-        Self { environment, sink, bindings: Vec::new() }
+        Self { environment, sink, bindings: Vec::new(), digits: String::new() }
     }
 
     #[inline]
@@ -41,6 +42,16 @@ impl<'a, 's> Copier<'a, 's> {
     #[inline]
     pub fn text(&mut self, text: &str) -> Result<()> {
         if text.is_empty() { Ok(()) } else { self.send(Event::Text(text)) }
+    }
+
+    #[inline]
+    pub fn atomic(&mut self, atomic: &Atomic) -> Result<()> {
+        if let Some(text) = atomic.as_str() {
+            return self.text(text);
+        }
+        self.digits.clear();
+        atomic.write(&mut self.digits);
+        if self.digits.is_empty() { Ok(()) } else { (self.sink)(Event::Text(&self.digits)) }
     }
 
     /// The mode for what a constructor with these settings copies into the open element.
@@ -60,22 +71,20 @@ impl<'a, 's> Copier<'a, 's> {
         self.bindings.len()
     }
 
-    /// Leaves the open element with `own` and what it inherits, and nothing else.
+    /// Leaves the open element with the binding of its name, `own`, what it inherits, and no more.
     #[inline]
-    pub fn declare(&mut self, mode: Mode, name: Name<'a>, own: &[Binding<'a>]) -> Result<()> {
-        if self.bindings.is_empty() && own.is_empty() && name.namespace.is_empty() {
+    pub fn declare(&mut self, mode: Mode, name: Binding<'a>, own: &[Binding<'a>]) -> Result<()> {
+        if self.bindings.is_empty() && own.is_empty() && name.1.is_empty() {
             return Ok(());
         }
         let outer = self.bindings.len();
-        for (prefix, uri) in
-            own.iter().filter(|own| own.0 != name.prefix || own.1 == name.namespace)
-        {
+        for (prefix, uri) in own {
             self.bind(prefix.clone(), uri)?;
         }
-        self.bind(name.prefix.into(), name.namespace)?;
+        self.bind(name.0.clone(), name.1)?;
         for index in mode.inherited..outer {
             let prefix = self.bindings[index].0.clone();
-            if prefix != name.prefix && own.iter().all(|own| own.0 != prefix) {
+            if prefix != name.0 && own.iter().all(|own| own.0 != prefix) {
                 let uri = resolve(&self.bindings[..mode.inherited], &prefix);
                 self.bind(prefix, uri)?;
             }
@@ -151,7 +160,7 @@ impl<'a, 's> Copier<'a, 's> {
                     own.extend(used.map(|(name, _)| (name.prefix.into(), name.namespace)));
                 }
                 if is_top || mode.strips_namespaces {
-                    self.declare(mode, element, &own)?;
+                    self.declare(mode, (element.prefix.into(), element.namespace), &own)?;
                 } else {
                     self.redeclare(mode, element, &own)?;
                 }
