@@ -45,6 +45,10 @@ impl Atomic {
         Self::Untyped(text.into())
     }
 
+    pub fn uri(text: impl Into<Arc<str>>) -> Self {
+        Self::String(text.into(), AtomicType::AnyUri)
+    }
+
     pub fn integer(value: impl Into<i128>) -> Self {
         Self::Integer(value.into(), AtomicType::Integer)
     }

@@ -33,6 +33,7 @@ pub use events::*;
 pub use options::{Input, Options};
 pub use source::{Listed, list, reads};
 pub use syntax::{is_char, is_name_char, is_name_start};
+pub use text::decode_text;
 
 /// Reads every document of the inputs into the sink, in order, and returns notes for the user.
 pub fn read<S: Sink>(

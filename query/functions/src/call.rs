@@ -12,6 +12,7 @@ use vertq_values::{Atomic, Error, Number, QName, Result};
 use crate::containers::FunctionItem;
 use crate::environment::Environment;
 use crate::item::Item;
+use crate::node::NodeRef;
 use crate::vector::{Items, Numbers, Sequences, Texts};
 
 pub struct Call<'a> {
@@ -148,6 +149,21 @@ impl Call<'_> {
         }
         offsets.push(out.len() as u32);
         Ok(Sequences::Packed(Runs::from_offsets(offsets), Items::pack(out)))
+    }
+
+    /// Lifts a kernel on one `node()?`, which gives `absent` for an empty sequence.
+    pub fn each_node(
+        self,
+        absent: Option<Atomic>,
+        kernel: impl Fn(&Environment, NodeRef<'_>) -> Result<Option<Item>>,
+    ) -> Result<Sequences> {
+        self.each_row(|environment, arguments, out| {
+            match arguments[0].first().and_then(|item| NodeRef::new(environment, item)) {
+                Some(node) => out.extend(kernel(environment, node)?),
+                None => out.extend(absent.clone().map(Item::Atomic)),
+            }
+            Ok(())
+        })
     }
 
     /// Lifts a kernel on optional atomic values. An argument that was not given is `None` too.

@@ -4,7 +4,9 @@
 
 mod call;
 mod closure;
+pub mod construct;
 mod containers;
+pub mod documents;
 mod environment;
 mod function;
 mod invoke;
@@ -12,6 +14,7 @@ mod item;
 mod library;
 mod lookup;
 mod node;
+pub mod order;
 mod registry;
 mod resources;
 pub mod tree;

@@ -4,13 +4,13 @@ use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-use vertq_semantic::{Collection, Node, NodeKind, Position};
+use vertq_semantic::{Collection, Corpus, Node, NodeKind, Position};
 use vertq_syntax::{KindTest, NameTest, SchemaType, TypeTest};
-use vertq_values::{Atomic, AtomicType, Collation, QName, Result, stack};
+use vertq_values::{Atomic, AtomicType, Collation, QName, Result, namespace, stack};
 
 use crate::environment::Environment;
 use crate::item::Item;
-use crate::tree::{Copier, Event, Kind, Lazy, Mode, Name, Temporary, Tree};
+use crate::tree::{Copier, Event, Kind, Lazy, Mode, Name, Temporary, Tree, in_scope_namespaces};
 
 #[derive(Clone, Copy)]
 pub struct NodeRef<'a> {
@@ -84,6 +84,21 @@ impl<'a> NodeRef<'a> {
             }
             _ => None,
         })
+    }
+
+    /// What holds its block.
+    pub(crate) fn corpus(self) -> Result<&'a Corpus> {
+        let environment = self.environment;
+        Ok(self.tree.map_or(Ok(&environment.corpus), |(tree, _)| tree.corpus(environment))?)
+    }
+
+    /// The prefixes and URIs in scope at an element, `xml` first.
+    pub fn namespaces(self) -> Result<Vec<(&'a str, &'a str)>> {
+        let mut all = vec![("xml", namespace::XML)];
+        all.extend(
+            self.in_block()?.into_iter().flat_map(|(data, it)| in_scope_namespaces(data, it)),
+        );
+        Ok(all)
     }
 
     /// Another node of the same tree, unless it is hidden.

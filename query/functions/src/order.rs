@@ -12,8 +12,7 @@ use crate::vector::{Items, Sequences};
 
 fn node<'a>(environment: &'a Environment, item: &'a Item) -> Result<NodeRef<'a>> {
     NodeRef::new(environment, item).ok_or_else(|| {
-        let found = item.as_atomic().map_or("a function".into(), |atomic| atomic.described());
-        Error::coded("XPTY0004", format!("expected a node, but found {found}"))
+        Error::coded("XPTY0004", format!("expected a node, but found {}", item.described()))
     })
 }
 
@@ -43,7 +42,11 @@ pub fn document_order(environment: &Environment, value: Sequences) -> Result<Seq
     Ok(Sequences::Packed(Runs::from_offsets(offsets), Items::pack(sorted)))
 }
 
-pub fn union(environment: &Environment, operands: Vec<Sequences>, rows: usize) -> Result<Sequences> {
+pub fn union(
+    environment: &Environment,
+    operands: Vec<Sequences>,
+    rows: usize,
+) -> Result<Sequences> {
     document_order(environment, Sequences::chain(operands, rows, &environment.runtime)?)
 }
 

@@ -1,11 +1,12 @@
 //! What a query may read besides its database. It never opens the network.
 
+use std::ffi::OsString;
 use std::fmt::Write;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use vertq_values::{Error, Result, excerpt, shown_path, uri};
+use vertq_values::{Error, Result, excerpt, is_xml_char, shown_path, uri};
 
 /// A text is held whole, so a device without an end must not be read as one.
 const MOST_BYTES: u64 = 4 << 30;
@@ -24,15 +25,38 @@ impl Resources {
         uri::resolve(reference, self.base_uri.as_deref().unwrap_or(""))
     }
 
-    /// The regular file at an absolute URI. A failure has this `code`.
-    pub fn path(&self, uri: &str, code: &str) -> Result<PathBuf> {
+    fn allowed(&self, uri: &str, code: &str) -> Result<PathBuf> {
         let Some(path) = file_path(uri) else {
             let uri = excerpt(uri);
             return Err(Error::coded(code, format!("\"{uri}\" is not a local file")));
         };
-        if !self.is_local_allowed {
-            return Err(unreadable(&path, code, "this query may not read local files"));
+        match self.is_local_allowed {
+            true => Ok(path),
+            false => Err(unreadable(&path, code, "this query may not read local files")),
         }
+    }
+
+    /// The URIs of the XML files in the folder at an absolute URI, in order.
+    pub fn list(&self, uri: &str, code: &str) -> Result<Vec<String>> {
+        let folder = self.allowed(uri, code)?;
+        folder.read_dir().map_err(|error| unreadable(&folder, code, error))?;
+        let files = vertq_xml::expand(&folder).map_err(|error| unreadable(&folder, code, error))?;
+        let is_xml =
+            |file: &&PathBuf| file.extension().is_some_and(|it| it.eq_ignore_ascii_case("xml"));
+        Ok(files.iter().filter(is_xml).filter_map(|file| file_uri(file)).collect())
+    }
+
+    /// The names and values of the environment variables that XML can hold.
+    pub fn variables(&self) -> impl Iterator<Item = (String, String)> {
+        let text =
+            |text: OsString| text.into_string().ok().filter(|it| it.chars().all(is_xml_char));
+        let all = self.is_local_allowed.then(std::env::vars_os).into_iter().flatten();
+        all.filter_map(move |(name, value)| text(name).zip(text(value)))
+    }
+
+    /// The regular file at an absolute URI. A failure has this `code`.
+    pub fn path(&self, uri: &str, code: &str) -> Result<PathBuf> {
+        let path = self.allowed(uri, code)?;
         match path.metadata() {
             Ok(metadata) if metadata.is_file() => Ok(path),
             Ok(_) => Err(unreadable(&path, code, "it is not a file")),

@@ -8,3 +8,12 @@ mod decode;
 pub use charset::{Charset, Detected};
 pub use clean::{Clean, clean, whole_prefix};
 pub use decode::{Decoder, decode_all, fill};
+
+/// A whole file as text, as it is. The encoding is found as for XML; `given` beats a declaration.
+pub fn decode_text(bytes: &[u8], given: Option<&str>) -> Result<String, String> {
+    let given = given.map(Charset::for_label).transpose()?;
+    let Detected { charset, mark, .. } =
+        Detected::from_head(&bytes[..bytes.len().min(1024)], given);
+    String::from_utf8(decode_all(&bytes[mark..], charset))
+        .map_err(|_| format!("it is not valid {}", charset.name()))
+}

@@ -11,10 +11,10 @@ use super::elements::Elements;
 use super::leaves::{Leaves, join_atomized, with_ids_collapsed};
 use super::names::{checked, computed_name, instruction_target, namespace_prefix};
 use super::template::{Root, Template, Use};
-use crate::atomize::atomize;
 use crate::environment::Environment;
 use crate::item::Item;
 use crate::tree::{Kind, Lazy, Origin, Tree};
+use crate::typing::atomize;
 use crate::vector::{Items, Sequences};
 
 impl Template {
@@ -36,7 +36,7 @@ impl Template {
                 Use::Content => contents.push(Content::new(environment, argument)?),
                 Use::Name(namespaces) => names = self.names(environment, argument, namespaces)?,
                 Use::Value(is_id) => {
-                    let mut value = atomize(argument, environment)?;
+                    let mut value = atomize(environment, argument)?;
                     if kind == Kind::Text {
                         let keep: Vec<_> = value.lengths().iter().map(|&items| items > 0).collect();
                         if keep.contains(&false) {
@@ -75,19 +75,22 @@ impl Template {
         argument: Sequences,
         namespaces: &Namespaces,
     ) -> Result<Vec<QName>> {
-        let (atomics, kind) = (atomize(argument, environment)?, self.kind());
+        let (atomics, kind) = (atomize(environment, argument)?, self.kind());
         let mut last: Option<(Option<Atomic>, QName)> = None;
         let name = |row| {
             let value = atomics.item(row, 0).and_then(|item| item.as_atomic().cloned());
             // Two QNames can be equal and yet have different prefixes.
             let is_text = value.as_ref().is_some_and(|value| value.as_str().is_some());
             let name = match (atomics.length(row), &value, &last) {
-                (1, _, Some((known, name))) if is_text && *known == value => return Ok(name.clone()),
+                (1, _, Some((known, name))) if is_text && *known == value => {
+                    return Ok(name.clone());
+                }
                 (0 | 1, _, _) if kind == Kind::Namespace => namespace_prefix(value.as_ref())?,
                 (1, Some(value), _) if kind == Kind::Instruction => instruction_target(value)?,
                 (1, Some(value), _) => computed_name(kind, value, namespaces)?,
                 (count, ..) => {
-                    let message = format!("the name of a new {kind} must be one value, not {count}");
+                    let message =
+                        format!("the name of a new {kind} must be one value, not {count}");
                     return Err(Error::coded("XPTY0004", message));
                 }
             };

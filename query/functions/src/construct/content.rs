@@ -7,6 +7,7 @@ use vertq_semantic::runs::Runs;
 use vertq_semantic::{NameKind, Node};
 use vertq_values::{Error, Result};
 
+use crate::containers::deeper;
 use crate::environment::Environment;
 use crate::item::Item;
 use crate::node::NodeRef;
@@ -29,6 +30,21 @@ pub fn is_of_tag(kind: Kind) -> bool {
     matches!(kind, Kind::Attribute | Kind::Namespace)
 }
 
+/// Visits the items, with the members of arrays in their place.
+pub fn for_each_flat(
+    environment: &Environment,
+    items: &[Item],
+    visit: &mut dyn FnMut(&Item) -> Result<()>,
+) -> Result<()> {
+    environment.runtime.check_cancelled();
+    items.iter().try_for_each(|item| match item {
+        Item::Array(array) => {
+            array.iter().try_for_each(|member| deeper(|| for_each_flat(environment, member, visit)))
+        }
+        other => visit(other),
+    })
+}
+
 impl Content {
     pub fn new(environment: &Environment, value: Sequences) -> Result<Self> {
         let rows = if value.is_uniform() { value.rows().min(1) } else { value.rows() };
@@ -46,7 +62,9 @@ impl Content {
         };
         for row in 0..rows {
             match content.row(row) {
-                (Items::Nodes(nodes), range) => has_attributes |= nodes[range].iter().any(is_attribute),
+                (Items::Nodes(nodes), range) => {
+                    has_attributes |= nodes[range].iter().any(is_attribute)
+                }
                 (Items::Mixed(items), range) => {
                     for item in items[range].iter().filter(|item| item.as_atomic().is_none()) {
                         let Some(node) = NodeRef::new(environment, item) else {
@@ -66,16 +84,22 @@ impl Content {
     fn flattened(self, environment: &Environment) -> Result<Sequences> {
         let (runs, items) = match self.items {
             Store::Own(runs, items) => (runs, items),
-            Store::Shared(pool, ranges) => Sequences::Sliced(pool, ranges).packed(&environment.runtime)?,
+            Store::Shared(pool, ranges) => {
+                Sequences::Sliced(pool, ranges).packed(&environment.runtime)?
+            }
         };
         let (items, mut flat, mut offsets) = (items.into_vec(), Vec::new(), vec![0]);
         for range in runs.ranges() {
-            crate::array::flatten(&items[range], &mut flat, &environment.runtime)?;
+            for_each_flat(environment, &items[range], &mut |item| {
+                if matches!(item, Item::Map(_) | Item::Function(_)) {
+                    let message = format!("{} cannot be the content of a node", item.described());
+                    return Err(Error::coded("XQTY0105", message));
+                }
+                environment.check_room(&flat, 1)?;
+                flat.push(item.clone());
+                Ok(())
+            })?;
             offsets.push(flat.len() as u32);
-        }
-        if let Some(item) = flat.iter().find(|item| matches!(item, Item::Map(_) | Item::Function(_))) {
-            let what = if matches!(item, Item::Map(_)) { "map" } else { "function" };
-            return Err(Error::coded("XQTY0105", format!("a {what} cannot be the content of a node")));
         }
         Ok(Sequences::Packed(Runs::from_offsets(offsets), Items::pack(flat)))
     }
@@ -132,7 +156,9 @@ impl Content {
             match (node, items) {
                 (Some(node), _) if self.has_attributes && is_of_tag(node.kind()) => {}
                 (Some(node), _) => node.copy(mode, copier)?,
-                (None, Items::Texts(texts) | Items::Untyped(texts)) => copier.text(&texts[index])?,
+                (None, Items::Texts(texts) | Items::Untyped(texts)) => {
+                    copier.text(&texts[index])?
+                }
                 (None, _) => items.get(index).as_atomic().map_or(Ok(()), |it| copier.atomic(it))?,
             }
         }

@@ -51,13 +51,17 @@ impl Elements {
             for row in 0..if self.takes_attributes(element) { rows } else { 0 } {
                 environment.runtime.check_cancelled();
                 self.check_order(environment, element, row)?;
-                let (tag, name) = (self.tag(environment, element, row, false)?, self.name_of(element, row));
+                let (tag, name) =
+                    (self.tag(environment, element, row, false)?, self.name_of(element, row));
                 let mut seen = HashSet::new();
-                let is_repeated = |name: &Name<'_>| !seen.insert((name.local.to_owned(), name.namespace.to_owned()));
+                let is_repeated = |name: &Name<'_>| {
+                    !seen.insert((name.local.to_owned(), name.namespace.to_owned()))
+                };
                 if tag.attributes.len() > 1
                     && let Some(twice) = tag.attributes.iter().map(|it| it.1).find(is_repeated)
                 {
-                    let message = format!("the element `{name}` is given the attribute `{twice}` twice");
+                    let message =
+                        format!("the element `{name}` is given the attribute `{twice}` twice");
                     return Err(Error::coded("XQDY0025", message));
                 }
                 if tag.prefix != name.prefix() && std::ptr::eq(element, root) {
@@ -104,8 +108,10 @@ impl Elements {
             self.contents[*hole].visit(environment, row, |node| {
                 match node.map(|node| (node, node.kind())) {
                     Some((node, kind)) if is_of_tag(kind) && has_children => {
-                        let (name, parent) = (node.name().unwrap_or_default(), self.name_of(element, row));
-                        let message = format!("the {kind} `{name}` comes after the children of `{parent}`");
+                        let (name, parent) =
+                            (node.name().unwrap_or_default(), self.name_of(element, row));
+                        let message =
+                            format!("the {kind} `{name}` comes after the children of `{parent}`");
                         return Err(Error::coded("XQTY0024", message));
                     }
                     Some((_, kind)) if is_of_tag(kind) || has_children => {}
@@ -131,12 +137,14 @@ impl Elements {
         let declared = element.namespaces.iter().map(|(prefix, uri)| (prefix.into(), &**uri));
         let is_overridden = |own: &Binding<'_>| own.0 == name.prefix && own.1 != name.namespace;
         let mut namespaces: Vec<Binding<'a>> = declared.filter(|own| !is_overridden(own)).collect();
-        let written = element.attributes.iter().map(|(name, value)| (name.into(), self.text(value, row)));
+        let written =
+            element.attributes.iter().map(|(name, value)| (name.into(), self.text(value, row)));
         let mut attributes: Vec<(Name<'a>, &'a str)> = written.collect();
         for content in self.holes(element).filter(|content| content.has_attributes) {
             content.visit(environment, row, |node| {
                 let Some(node) = node.filter(|node| is_of_tag(node.kind())) else { return Ok(()) };
-                let (own, value) = (node.name().unwrap_or_default(), node.plain_value().unwrap_or(""));
+                let (own, value) =
+                    (node.name().unwrap_or_default(), node.plain_value().unwrap_or(""));
                 match node.kind() {
                     Kind::Attribute => attributes.push((own, value)),
                     _ => add_namespace(node, name, &mut namespaces)?,
@@ -164,26 +172,25 @@ impl Elements {
         mode: Mode,
         copier: &mut Copier<'a, '_>,
     ) -> Result<()> {
-        let (template, scope) = (&*self.template, copier.scope());
-        let is_any_typed = template.preserves_types && !mode.strips_types;
-        let (mut name, tag) = (Name::from(self.name_of(element, row)), &mut None);
-        if !element.namespaces.is_empty() || self.takes_attributes(element) {
-            *tag = Some(self.tag(copier.environment, element, row, mode.strips_namespaces)?);
-        }
-        let own_prefix = tag.as_ref().map_or(name.prefix.into(), |tag: &Tag<'a>| tag.prefix.clone());
-        let binding = (own_prefix.clone(), name.namespace);
-        name.prefix = &own_prefix;
+        let (written, scope) = (Name::from(self.name_of(element, row)), copier.scope());
+        let strips = mode.strips_namespaces && !element.namespaces.is_empty();
+        let tag = (strips || self.takes_attributes(element))
+            .then(|| self.tag(copier.environment, element, row, mode.strips_namespaces))
+            .transpose()?;
+        let name = tag.as_ref().map_or(written, |tag| Name { prefix: &tag.prefix, ..written });
         copier.send(Event::Open(name))?;
-        if is_any_typed {
+        if self.template.preserves_types && !mode.strips_types {
             copier.send(Event::AnyType)?;
         }
-        if let Some(tag) = tag {
-            copier.declare(mode, binding, &tag.namespaces)?;
+        if let Some(tag) = &tag {
+            let own = (tag.prefix.clone(), written.namespace);
+            copier.declare(mode, own, tag.namespaces.iter().cloned())?;
             for (prefix, name, value) in &tag.attributes {
                 copier.send(Event::Attribute(Name { prefix, ..*name }, value))?;
             }
         } else {
-            copier.declare(mode, binding, &[])?;
+            let declared = element.namespaces.iter().map(|(prefix, uri)| (prefix.into(), &**uri));
+            copier.declare(mode, (written.prefix.into(), written.namespace), declared)?;
             for (name, value) in &element.attributes {
                 copier.send(Event::Attribute(name.into(), self.text(value, row)))?;
             }
@@ -208,14 +215,19 @@ impl Elements {
         mode: Mode,
         copier: &mut Copier<'a, '_>,
     ) -> Result<()> {
-        let Template { preserves_namespaces, inherits_namespaces, preserves_types, .. } = *self.template;
+        let Template { preserves_namespaces, inherits_namespaces, preserves_types, .. } =
+            *self.template;
         let inherits = inherits_namespaces && matches!(self.template.root, Root::Element(_));
         let mode = copier.inside(mode, preserves_namespaces, inherits, preserves_types);
         self.contents[hole].send(row, mode, copier)
     }
 }
 
-fn add_namespace<'a>(node: NodeRef<'a>, element: Name<'_>, bound: &mut Vec<Binding<'a>>) -> Result<()> {
+fn add_namespace<'a>(
+    node: NodeRef<'a>,
+    element: Name<'_>,
+    bound: &mut Vec<Binding<'a>>,
+) -> Result<()> {
     let (prefix, uri) = (node.name().unwrap_or_default().local, node.plain_value().unwrap_or(""));
     let known = bound.iter().find(|own| own.0 == prefix).map(|own| own.1);
     let implied = (prefix.is_empty() && element.namespace.is_empty()).then_some("");
@@ -223,7 +235,9 @@ fn add_namespace<'a>(node: NodeRef<'a>, element: Name<'_>, bound: &mut Vec<Bindi
         None => bound.push((prefix.into(), uri)),
         Some(known) if known == uri => {}
         Some(known) => {
-            let message = format!("`{element}` binds the prefix \"{prefix}\" to both \"{known}\" and \"{uri}\"");
+            let message = format!(
+                "`{element}` binds the prefix \"{prefix}\" to both \"{known}\" and \"{uri}\""
+            );
             return Err(Error::coded("XQDY0102", message));
         }
     }

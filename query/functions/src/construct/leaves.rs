@@ -4,10 +4,10 @@ use vertq_values::namespace::{XML, XMLNS};
 use vertq_values::{Error, QName, Result, collapse, excerpt, is_space, trim};
 
 use super::names::is_xml_id;
-use crate::atomize::atomize;
 use crate::call::string_values;
 use crate::environment::Environment;
 use crate::tree::{Copier, Event, Kind, Lazy, Mode};
+use crate::typing::atomize;
 use crate::vector::{Sequences, Texts};
 
 pub struct Leaves {
@@ -19,7 +19,7 @@ pub struct Leaves {
 
 /// For each row, its atomized items with a space between them.
 pub fn join_atomized(environment: &Environment, value: Sequences) -> Result<Texts> {
-    let (runs, items) = atomize(value, environment)?.packed(&environment.runtime)?;
+    let (runs, items) = atomize(environment, value)?.packed(&environment.runtime)?;
     let texts = string_values(items);
     if !runs.has_several() {
         return Ok(if runs.rows() == texts.len() { texts } else { texts.take(&runs.firsts()) });
@@ -67,8 +67,15 @@ impl Leaves {
                 values = values.narrowed(|_, uri| trim(uri));
                 for (row, uri) in values.iter().enumerate() {
                     let prefix = name(row).local();
-                    if matches!(uri, "" | XMLNS) || prefix == "xmlns" || (prefix == "xml") != (uri == XML) {
-                        return refusal("XQDY0101", uri, &format!("bound to the prefix \"{prefix}\""));
+                    if matches!(uri, "" | XMLNS)
+                        || prefix == "xmlns"
+                        || (prefix == "xml") != (uri == XML)
+                    {
+                        return refusal(
+                            "XQDY0101",
+                            uri,
+                            &format!("bound to the prefix \"{prefix}\""),
+                        );
                     }
                 }
             }

@@ -7,6 +7,7 @@ mod leaves;
 mod names;
 mod template;
 
+pub(crate) use content::for_each_flat;
 pub use leaves::join_atomized;
 pub use names::{computed_name, instruction_target};
 pub use template::Template;

@@ -14,9 +14,11 @@ pub fn is_xml_id(name: &QName) -> bool {
 
 /// The text of a value that may stand for a name.
 fn name_text<'a>(value: &'a Atomic, what: &str) -> Result<&'a str> {
-    value.as_str().filter(|_| value.atomic_type() != AtomicType::AnyUri).map(trim).ok_or_else(|| {
-        Error::coded("XPTY0004", format!("{} cannot be {what}", value.described()))
-    })
+    value
+        .as_str()
+        .filter(|_| value.atomic_type() != AtomicType::AnyUri)
+        .map(trim)
+        .ok_or_else(|| Error::coded("XPTY0004", format!("{} cannot be {what}", value.described())))
 }
 
 /// The name that a value gives to an element or an attribute.

@@ -1,12 +1,15 @@
 //! The functions, a file for each family.
 
 mod dates;
+mod documents;
 mod formats;
+mod identifiers;
 mod math;
 mod nodes;
 mod numbers;
 mod qnames;
 mod strings;
+mod trees;
 pub mod twig;
 
 use crate::function::Function;
@@ -14,12 +17,15 @@ use crate::function::Function;
 pub fn all() -> Vec<Function> {
     let mut all = Vec::new();
     all.extend(dates::functions());
+    all.extend(documents::functions());
     all.extend(formats::functions());
+    all.extend(identifiers::functions());
     all.extend(math::functions());
     all.extend(nodes::functions());
     all.extend(numbers::functions());
     all.extend(qnames::functions());
     all.extend(strings::functions());
+    all.extend(trees::functions());
     all.extend(twig::functions());
     all
 }

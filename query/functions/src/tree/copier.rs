@@ -73,18 +73,23 @@ impl<'a, 's> Copier<'a, 's> {
 
     /// Leaves the open element with the binding of its name, `own`, what it inherits, and no more.
     #[inline]
-    pub fn declare(&mut self, mode: Mode, name: Binding<'a>, own: &[Binding<'a>]) -> Result<()> {
-        if self.bindings.is_empty() && own.is_empty() && name.1.is_empty() {
+    pub fn declare(
+        &mut self,
+        mode: Mode,
+        name: Binding<'a>,
+        own: impl Iterator<Item = Binding<'a>> + Clone,
+    ) -> Result<()> {
+        if self.bindings.is_empty() && own.clone().next().is_none() && name.1.is_empty() {
             return Ok(());
         }
         let outer = self.bindings.len();
-        for (prefix, uri) in own {
-            self.bind(prefix.clone(), uri)?;
+        for (prefix, uri) in own.clone().filter(|own| own.0 != name.0 || own.1 == name.1) {
+            self.bind(prefix, uri)?;
         }
         self.bind(name.0.clone(), name.1)?;
         for index in mode.inherited..outer {
             let prefix = self.bindings[index].0.clone();
-            if prefix != name.0 && own.iter().all(|own| own.0 != prefix) {
+            if prefix != name.0 && own.clone().all(|own| own.0 != prefix) {
                 let uri = resolve(&self.bindings[..mode.inherited], &prefix);
                 self.bind(prefix, uri)?;
             }
@@ -160,7 +165,11 @@ impl<'a, 's> Copier<'a, 's> {
                     own.extend(used.map(|(name, _)| (name.prefix.into(), name.namespace)));
                 }
                 if is_top || mode.strips_namespaces {
-                    self.declare(mode, (element.prefix.into(), element.namespace), &own)?;
+                    self.declare(
+                        mode,
+                        (element.prefix.into(), element.namespace),
+                        own.iter().cloned(),
+                    )?;
                 } else {
                     self.redeclare(mode, element, &own)?;
                 }
