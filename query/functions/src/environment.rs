@@ -5,7 +5,7 @@ use std::sync::Arc;
 use vertq_semantic::runtime::{Cache, Runtime};
 use vertq_semantic::{Collection, Corpus};
 use vertq_syntax::xquery::Namespaces;
-use vertq_values::{Comparing, DateTime, DecimalFormat, QName, Result};
+use vertq_values::{Collation, Comparing, DateTime, DecimalFormat, QName, Result};
 
 use crate::resources::Resources;
 
@@ -46,6 +46,13 @@ impl Environment {
     #[inline]
     pub fn data(&self) -> &Collection {
         &self.corpus.data
+    }
+
+    /// The collation of this name, which may be relative to the base URI; or the default one.
+    pub fn collation(&self, name: Option<&str>) -> Result<Collation> {
+        let Some(name) = name else { return Ok(self.comparing.collation) };
+        Collation::from_uri(name)
+            .or_else(|error| Collation::from_uri(&self.resources.resolve(name).ok_or(error)?))
     }
 
     /// Checks that a list can grow by `more`, unless it has the room already.

@@ -15,6 +15,7 @@ mod library;
 mod lookup;
 mod node;
 pub mod order;
+mod pattern;
 mod registry;
 mod resources;
 pub mod tree;

@@ -7,10 +7,13 @@ mod identifiers;
 mod math;
 mod nodes;
 mod numbers;
+mod patterns;
 mod qnames;
 mod strings;
+mod substrings;
 mod trees;
 pub mod twig;
+mod uris;
 
 use crate::function::Function;
 
@@ -23,9 +26,12 @@ pub fn all() -> Vec<Function> {
     all.extend(math::functions());
     all.extend(nodes::functions());
     all.extend(numbers::functions());
+    all.extend(patterns::functions());
     all.extend(qnames::functions());
     all.extend(strings::functions());
     all.extend(trees::functions());
+    all.extend(substrings::functions());
     all.extend(twig::functions());
+    all.extend(uris::functions());
     all
 }

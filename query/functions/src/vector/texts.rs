@@ -85,6 +85,25 @@ impl Texts {
         self
     }
 
+    /// Replaces the texts for which `write` appends another and returns true. The rest stay views.
+    #[inline]
+    pub fn rewritten(
+        self,
+        mut write: impl FnMut(usize, &str, &mut String) -> vertq_values::Result<bool>,
+    ) -> vertq_values::Result<Self> {
+        let mut kept = Vec::new();
+        let mut written = Self::try_build(self.len(), |index, out| {
+            write(index, &self[index], out).map(|changed| kept.extend((!changed).then_some(index)))
+        })?;
+        if kept.len() == self.len() {
+            return Ok(self);
+        } else if !kept.is_empty() {
+            kept.into_iter().for_each(|index| written.views[index] = self.views[index]);
+            written.owner = Some(Arc::new([written.owner.take(), self.owner]));
+        }
+        Ok(written)
+    }
+
     /// An index past the end gives an empty text.
     pub fn take(&self, indices: &[u32]) -> Self {
         self.derived(|views| {
