@@ -18,6 +18,7 @@ pub mod order;
 mod pattern;
 mod registry;
 mod resources;
+pub mod serialize;
 pub mod tree;
 pub mod typing;
 pub mod vector;

@@ -1,4 +1,4 @@
-//! Functions that read or parse something.
+//! Functions that read, parse or serialize.
 
 use std::sync::Arc;
 
@@ -9,6 +9,7 @@ use crate::documents::{collection, document, parse_document, parse_fragment, unp
 use crate::environment::Environment;
 use crate::function::{Function, Kernel};
 use crate::item::Item;
+use crate::serialize::{Parameters, serialize};
 use crate::vector::Sequences;
 
 pub fn functions() -> Vec<Function> {
@@ -77,6 +78,14 @@ pub fn functions() -> Vec<Function> {
             })
         })
         .with_effect(),
+        Function::new(
+            "fn:serialize",
+            &["item()*", "item()?"],
+            "xs:string",
+            "Items as XML, HTML, JSON or text.",
+            serialized,
+        )
+        .optional(1),
         Function::new("fn:static-base-uri", &[], "xs:anyURI?", "The query's base URI.", |call| {
             call.each_atomic(|environment, []| {
                 Ok(environment.resources.base_uri.clone().map(Atomic::uri))
@@ -161,6 +170,19 @@ fn lines(call: Call<'_>) -> Result<Sequences> {
             out.push(Atomic::string(line).into());
             rest = end.strip_prefix("\r\n").or(end.get(1..)).unwrap_or("");
         }
+        Ok(())
+    })
+}
+
+fn serialized(call: Call<'_>) -> Result<Sequences> {
+    let (is_constant, mut known) = (call.arguments.get(1).is_none_or(Sequences::is_uniform), None);
+    call.each_row(|environment, arguments, out| {
+        let given =
+            || Parameters::from_argument(environment, arguments.get(1).and_then(|it| it.first()));
+        let parameters = known.take().filter(|_| is_constant).map_or_else(given, Ok)?;
+        out.push(
+            Atomic::string(serialize(environment, arguments[0], known.insert(parameters))?).into(),
+        );
         Ok(())
     })
 }
