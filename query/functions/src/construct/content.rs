@@ -125,11 +125,7 @@ impl Content {
         let (items, range) = self.row(row);
         let mut follows_atomic = false;
         for index in range {
-            let node = match items {
-                Items::Nodes(nodes) => Some(NodeRef::stored(environment, nodes[index])),
-                Items::Mixed(items) => NodeRef::new(environment, &items[index]),
-                _ => None,
-            };
+            let node = node_at(environment, items, index);
             let is_empty = |item: Item| item.as_atomic().is_some_and(|it| it.text().is_empty());
             if node.is_some() || follows_atomic || !is_empty(items.get(index)) {
                 visit(node)?;
@@ -142,26 +138,40 @@ impl Content {
     /// Sends a row's items, but for its attributes and namespaces.
     #[inline]
     pub fn send<'a>(&'a self, row: usize, mode: Mode, copier: &mut Copier<'a, '_>) -> Result<()> {
-        let (environment, (items, range)) = (copier.environment, self.row(row));
-        let mut follows_atomic = false;
-        for index in range {
-            let node = match items {
-                Items::Nodes(nodes) => Some(NodeRef::stored(environment, nodes[index])),
-                Items::Mixed(items) => NodeRef::new(environment, &items[index]),
-                _ => None,
-            };
-            if std::mem::replace(&mut follows_atomic, node.is_none()) && node.is_none() {
-                copier.text(" ")?;
-            }
-            match (node, items) {
-                (Some(node), _) if self.has_attributes && is_of_tag(node.kind()) => {}
-                (Some(node), _) => node.copy(mode, copier)?,
-                (None, Items::Texts(texts) | Items::Untyped(texts)) => {
-                    copier.text(&texts[index])?
+        let (items, Range { start, end }) = self.row(row);
+        copier.in_parts(end - start, |part, copier| {
+            let node = |index| node_at(copier.environment, items, start + index);
+            let mut follows_atomic = part.start > 0 && node(part.start - 1).is_none();
+            for index in start + part.start..start + part.end {
+                let node = node_at(copier.environment, items, index);
+                if std::mem::replace(&mut follows_atomic, node.is_none()) && node.is_none() {
+                    copier.text(" ")?;
                 }
-                (None, _) => items.get(index).as_atomic().map_or(Ok(()), |it| copier.atomic(it))?,
+                match (node, items) {
+                    (Some(node), _) if self.has_attributes && is_of_tag(node.kind()) => {}
+                    (Some(node), _) => node.copy(mode, copier)?,
+                    (None, Items::Texts(texts) | Items::Untyped(texts)) => {
+                        copier.text(&texts[index])?
+                    }
+                    (None, _) => {
+                        items.get(index).as_atomic().map_or(Ok(()), |it| copier.atomic(it))?
+                    }
+                }
             }
-        }
-        Ok(())
+            Ok(())
+        })
+    }
+}
+
+#[inline]
+fn node_at<'a>(
+    environment: &'a Environment,
+    items: &'a Items,
+    index: usize,
+) -> Option<NodeRef<'a>> {
+    match items {
+        Items::Nodes(nodes) => Some(NodeRef::stored(environment, nodes[index])),
+        Items::Mixed(items) => NodeRef::new(environment, &items[index]),
+        _ => None,
     }
 }

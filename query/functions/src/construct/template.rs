@@ -78,7 +78,7 @@ impl Template {
     ) -> (Arc<Self>, Vec<&'e Expr>) {
         let mut holes = Holes::default();
         let root = match constructor {
-            Constructor::Element(element) => Root::Element(holes.element(element)),
+            Constructor::Element(element) => Root::Element(holes.element(element, "")),
             Constructor::Document(content) => {
                 holes.add(content, Use::Content);
                 Root::Document
@@ -164,10 +164,16 @@ impl<'e> Holes<'e> {
         Root::Leaf(kind, name)
     }
 
-    fn element(&mut self, element: &'e xquery::Element) -> Element {
+    /// `outer` is the default namespace of the direct constructor around it.
+    fn element(&mut self, element: &'e xquery::Element, outer: &str) -> Element {
         let name = self.name(&element.name);
         let mut namespaces = element.namespaces.of_constructors();
-        // No default namespace is in scope here, but a copy may still inherit one.
+        let declared = namespaces.iter().find(|binding| binding.0.is_empty()).map(|it| it.1);
+        let unprefixed = name.as_ref().filter(|name| name.prefix().is_empty());
+        let default = unprefixed.map(QName::namespace).or(declared).unwrap_or(outer).to_owned();
+        if unprefixed.is_none() && declared.is_none() {
+            namespaces.push(("", outer));
+        }
         namespaces.retain(|binding| !binding.1.is_empty());
         for (name, _) in element.attributes.iter().filter(|(name, _)| !name.prefix().is_empty()) {
             if namespaces.iter().all(|binding| binding.0 != name.prefix()) {
@@ -177,7 +183,7 @@ impl<'e> Holes<'e> {
         namespaces.retain(|binding| binding.0 != "xml");
         let attribute = |(name, value): &'e (QName, Expr)| (name.clone(), self.value(name, value));
         let attributes = element.attributes.iter().map(attribute).collect();
-        let content = element.content.iter().map(|content| self.part(content)).collect();
+        let content = element.content.iter().map(|content| self.part(content, &default)).collect();
         let namespaces = namespaces.into_iter().map(|(p, uri)| (p.into(), uri.into())).collect();
         Element { name, namespaces, attributes, content }
     }
@@ -194,13 +200,13 @@ impl<'e> Holes<'e> {
         }
     }
 
-    fn part(&mut self, content: &'e Content) -> Part {
+    fn part(&mut self, content: &'e Content, default: &str) -> Part {
         match content {
             Content::Text(text) => Part::Text(text.clone()),
             Content::Direct(Expr { kind: ExprKind::Constructor(inner), .. })
                 if let Constructor::Element(element) = &**inner =>
             {
-                Part::Element(vertq_values::stack::with_room(0, || self.element(element)))
+                Part::Element(vertq_values::stack::with_room(0, || self.element(element, default)))
             }
             Content::Direct(inner) | Content::Enclosed(inner) => {
                 Part::Hole(self.add(inner, Use::Content))

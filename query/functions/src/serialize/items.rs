@@ -22,11 +22,10 @@ pub fn write_items(
 ) -> Result<()> {
     let drain = &mut |text: &str| write(text.as_bytes());
     let mut out = Output::new(&environment.runtime, Some(drain));
-    out.in_parallel(items, |items, _, out| {
-        items
-            .iter()
-            .try_for_each(|item| object(environment, item, out).map(|()| out.text.push('\n')))
-    })?;
+    for item in items {
+        object(environment, item, &mut out)?;
+        out.text.push('\n');
+    }
     out.flush()
 }
 

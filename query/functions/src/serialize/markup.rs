@@ -1,5 +1,7 @@
 //! The methods that write a sequence as one document: XML, XHTML, HTML and text.
 
+use std::cell::RefCell;
+
 use vertq_values::{Error, Result};
 
 use super::characters::Context;
@@ -7,11 +9,11 @@ use super::formatter::Formatter;
 use super::layout::Layout;
 use super::output::Output;
 use super::parameters::{Method, Parameters};
-use super::sequence::{check_content, content_events};
+use super::sequence::{check_content, content_events, send_content};
 use super::tags::Tags;
 use crate::environment::Environment;
 use crate::item::Item;
-use crate::tree::Event;
+use crate::tree::{Copier, Event, Part};
 
 pub fn write_markup(
     environment: &Environment,
@@ -57,21 +59,25 @@ fn write_plain(
     out: &mut Output<'_>,
 ) -> Result<()> {
     let separator = parameters.item_separator.as_deref();
-    let write = |items: &[Item], is_first: bool, out: &mut Output<'_>| {
-        let mut tags = Tags::new(parameters.undeclares_prefixes);
-        if let Some(separator) = separator.filter(|_| !is_first) {
-            tags.write(Event::Text(separator), &mut out.text);
-        }
-        content_events(environment, items, separator, &mut |event| {
-            tags.write(event, &mut out.text);
-            out.spill()
-        })
+    let shared = RefCell::new((Tags::new(parameters.undeclares_prefixes), out));
+    let sink = &mut |event: Event<'_>| {
+        let (tags, out) = &mut *shared.borrow_mut();
+        tags.write(event, &mut out.text);
+        out.spill()
     };
-    // An empty array, or no separator, makes what stands before an item depend on the others.
-    match separator.is_some() && items.iter().all(|item| item.as_array().is_none()) {
-        true => out.in_parallel(items, write),
-        false => write(items, true, out),
-    }
+    let fork = &mut |count: usize, send: Part<'_>| {
+        let (tags, out) = &mut *shared.borrow_mut();
+        let inside = tags.inside();
+        let write = |range, out: &mut Output<'_>| {
+            let mut tags = inside.clone();
+            send(range, &mut |event| {
+                tags.write(event, &mut out.text);
+                out.spill()
+            })
+        };
+        out.in_parallel(count, write, |text| tags.end_tag(text))
+    };
+    send_content(items, separator, &mut Copier::new(environment, sink).with_fork(fork))
 }
 
 fn declaration(parameters: &Parameters, out: &mut String) {

@@ -1,14 +1,14 @@
 //! Where serialized text goes.
 
+use std::ops::Range;
+
 use vertq_semantic::runtime::Runtime;
 use vertq_values::Result;
 
-use crate::item::Item;
-
 const PIECE_BYTES: usize = 64 << 10;
-/// So many items are one thread's task, and so many tasks are held in memory at a time.
-const TASK_ITEMS: usize = 512;
-const WAVE_TASKS: usize = 64;
+/// About how much one thread writes at a time, and how many such texts it has in memory.
+const TASK_BYTES: usize = 128 << 10;
+const TASKS_PER_THREAD: usize = 8;
 
 pub type Drain<'d> = &'d mut dyn FnMut(&str) -> Result<()>;
 
@@ -42,25 +42,28 @@ impl<'o> Output<'o> {
         Ok(())
     }
 
-    /// Writes runs of items that do not depend on each other, on all threads if there are many.
-    /// `write` is also told whether its run is the first.
+    /// Writes `count` items that do not depend on each other, on all threads. Tasks start small and
+    /// grow by what they are seen to write, since an item can be a word or a whole document.
     pub fn in_parallel(
         &mut self,
-        items: &[Item],
-        write: impl Fn(&[Item], bool, &mut Output<'_>) -> Result<()> + Sync,
+        count: usize,
+        write: impl Fn(Range<usize>, &mut Output<'_>) -> Result<()> + Sync,
+        mut before_text: impl FnMut(&mut String),
     ) -> Result<()> {
-        let runtime = self.runtime;
-        if items.len() <= 4 * TASK_ITEMS || runtime.workers.threads() == 1 {
-            return write(items, true, self);
-        }
-        for (number, wave) in items.chunks(TASK_ITEMS * WAVE_TASKS).enumerate() {
-            let tasks: Vec<_> = wave.chunks(TASK_ITEMS).collect();
-            let texts = runtime.map_tasks(tasks.len(), true, |task| {
-                let mut out = Output::new(runtime, None);
-                write(tasks[task], number + task == 0, &mut out).map(|()| out.text)
+        let (runtime, mut done, mut grain) = (self.runtime, 0, 1);
+        while done < count {
+            let tasks =
+                (count - done).div_ceil(grain).min(TASKS_PER_THREAD * runtime.workers.threads());
+            let texts = runtime.map_tasks(tasks, true, |task| {
+                let (start, mut out) = (done + task * grain, Output::new(runtime, None));
+                write(start..count.min(start + grain), &mut out).map(|()| out.text)
             })?;
-            for text in texts {
-                self.text.push_str(&text);
+            let longest = texts.iter().map(String::len).max().unwrap_or(0);
+            done += tasks * grain;
+            grain = (grain * TASK_BYTES / longest.max(1)).clamp(1, 32 * grain);
+            for text in texts.iter().filter(|text| !text.is_empty()) {
+                before_text(&mut self.text);
+                self.text.push_str(text);
                 self.spill()?;
             }
         }

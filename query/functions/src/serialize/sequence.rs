@@ -30,7 +30,22 @@ pub fn content_events(
     separator: Option<&str>,
     sink: &mut dyn FnMut(Event<'_>) -> Result<()>,
 ) -> Result<()> {
-    send(items, separator, &mut None, &mut Copier::new(environment, sink))
+    send_content(items, separator, &mut Copier::new(environment, sink))
+}
+
+pub fn send_content<'a>(
+    items: &'a [Item],
+    separator: Option<&str>,
+    copier: &mut Copier<'a, '_>,
+) -> Result<()> {
+    // What stands before an item would depend on all the arrays before it.
+    if items.iter().any(|item| item.as_array().is_some()) {
+        return send(items, separator, &mut None, copier);
+    }
+    copier.in_parts(items.len(), |range, copier| {
+        let mut last = items[..range.start].last().map(|item| item.as_atomic().is_some());
+        send(&items[range], separator, &mut last, copier)
+    })
 }
 
 /// `last` tells whether the item before was atomic.

@@ -8,7 +8,7 @@ use crate::environment::Environment;
 use crate::node::NodeRef;
 use crate::tree::Event;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Tags {
     /// A start tag waits for its `>`.
     in_tag: bool,
@@ -21,6 +21,11 @@ pub struct Tags {
 impl Tags {
     pub fn new(undeclares_prefixes: bool) -> Self {
         Self { undeclares_prefixes, ..Self::default() }
+    }
+
+    /// For writing some children of the open element apart.
+    pub fn inside(&self) -> Self {
+        Self { in_tag: false, ..self.clone() }
     }
 
     #[inline]

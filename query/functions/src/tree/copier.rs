@@ -1,6 +1,7 @@
 //! Sends nodes as events, and works out the namespaces that each element has in its new place.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use vertq_semantic::{Collection, Mark, Markup, Node, NodeKind};
 use vertq_values::{Atomic, Result};
@@ -21,9 +22,19 @@ pub struct Mode {
     pub strips_types: bool,
 }
 
+/// Sends a range of sibling nodes, on any thread.
+pub type Part<'p> = &'p (dyn Fn(Range<usize>, Sink<'_>) -> Result<()> + Sync);
+
+/// Takes so many siblings in ranges of its choice, in place of the sink.
+type Fork<'s> = &'s mut dyn FnMut(usize, Part<'_>) -> Result<()>;
+
+/// Fewer siblings are not worth sharing between threads.
+const FORK_AT: usize = 1000;
+
 pub struct Copier<'a, 's> {
     pub environment: &'a Environment,
     sink: Sink<'s>,
+    fork: Option<Fork<'s>>,
     /// Of all open elements. The last of a prefix holds.
     bindings: Vec<Binding<'a>>,
     digits: String,
@@ -31,7 +42,30 @@ pub struct Copier<'a, 's> {
 
 impl<'a, 's> Copier<'a, 's> {
     pub fn new(environment: &'a Environment, sink: Sink<'s>) -> Self {
-        Self { environment, sink, bindings: Vec::new(), digits: String::new() }
+        Self { environment, sink, fork: None, bindings: Vec::new(), digits: String::new() }
+    }
+
+    pub fn with_fork(self, fork: Fork<'s>) -> Self {
+        Self { fork: (self.environment.runtime.workers.threads() > 1).then_some(fork), ..self }
+    }
+
+    /// Has `send` send all of `count` siblings: at once, or in ranges side by side.
+    #[inline]
+    pub fn in_parts(
+        &mut self,
+        count: usize,
+        send: impl Fn(Range<usize>, &mut Copier<'a, '_>) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let Some(fork) = self.fork.as_mut().filter(|_| count >= FORK_AT) else {
+            return send(0..count, self);
+        };
+        let (environment, bindings) = (self.environment, &self.bindings);
+        fork(count, &|range, sink| {
+            send(
+                range,
+                &mut Copier { bindings: bindings.clone(), ..Copier::new(environment, sink) },
+            )
+        })
     }
 
     #[inline]

@@ -9,7 +9,7 @@ mod event;
 mod temporary;
 
 pub use builder::TreeBuilder;
-pub(crate) use copier::{Binding, Copier, Mode, in_scope_namespaces};
+pub(crate) use copier::{Binding, Copier, Mode, Part, in_scope_namespaces};
 pub use event::{Event, Name};
 pub use temporary::{Kind, Temporary, Tree};
 pub(crate) use temporary::{Lazy, Origin};
