@@ -1,11 +1,14 @@
 //! The one error type, and how it shows its place in a query.
 
+use std::any::Any;
 use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
 use unicode_width::UnicodeWidthStr;
 
+use crate::namespace;
+use crate::qname::QName;
 use crate::terminal::escape_for_terminal;
 
 /// A result whose error is an [`Error`].
@@ -44,6 +47,15 @@ struct Details {
     /// The part of the query at fault, until the message shows it.
     span: Option<Range<usize>>,
     source: Option<Arc<std::io::Error>>,
+    raised: Option<Raised>,
+}
+
+/// The arguments of `fn:error`.
+#[derive(Clone)]
+struct Raised {
+    name: QName,
+    description: String,
+    value: Arc<dyn Any + Send + Sync>,
 }
 
 impl Error {
@@ -60,7 +72,14 @@ impl Error {
     #[doc(hidden)]
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
         let message = message.into();
-        Self(Box::new(Details { kind, code: None, message, span: None, source: None }))
+        Self(Box::new(Details {
+            kind,
+            code: None,
+            message,
+            span: None,
+            source: None,
+            raised: None,
+        }))
     }
 
     #[doc(hidden)]
@@ -82,6 +101,41 @@ impl Error {
         let mut error = Self::new(ErrorKind::Query, message);
         error.0.code = Some(code.to_owned());
         error
+    }
+
+    /// What `fn:error` raises. A name outside the standards' namespace has the code `Q{uri}local`.
+    #[doc(hidden)]
+    pub fn raised(name: QName, description: &str, value: Arc<dyn Any + Send + Sync>) -> Self {
+        let is_standard = name.namespace() == namespace::ERR;
+        let code = if is_standard { name.local().to_owned() } else { name.expanded() };
+        let mut error = Self::coded(&escape_for_terminal(&code), escape_for_terminal(description));
+        error.0.raised = Some(Raised { name, description: description.to_owned(), value });
+        error
+    }
+
+    /// `$err:code`
+    #[doc(hidden)]
+    pub fn name(&self) -> Option<QName> {
+        let raised = self.0.raised.as_ref().map(|raised| raised.name.clone());
+        raised.or_else(|| Some(QName::new(namespace::ERR, "err", self.code()?)))
+    }
+
+    /// `$err:description`
+    #[doc(hidden)]
+    pub fn description(&self) -> &str {
+        self.0.raised.as_ref().map_or(&self.0.message, |raised| &raised.description)
+    }
+
+    /// What `fn:error` made `$err:value` of.
+    #[doc(hidden)]
+    pub fn value(&self) -> Option<&(dyn Any + Send + Sync)> {
+        self.0.raised.as_ref().map(|raised| &*raised.value)
+    }
+
+    /// The part of the query at fault, until [`Self::located`].
+    #[doc(hidden)]
+    pub fn span(&self) -> Option<Range<usize>> {
+        self.0.span.clone()
     }
 
     /// Gives an error of the query a place, unless it has a nearer one.

@@ -7,11 +7,11 @@ use std::sync::Arc;
 
 use vertq_semantic::runs::Runs;
 use vertq_semantic::{Node, NodeLists};
-use vertq_values::{Atomic, Error, Number, QName, Result};
+use vertq_values::{Atomic, Comparing, Error, Number, QName, Result};
 
 use crate::containers::FunctionItem;
 use crate::environment::Environment;
-use crate::item::Item;
+use crate::item::{Item, Value};
 use crate::node::NodeRef;
 use crate::vector::{Items, Numbers, Sequences, Texts};
 
@@ -110,18 +110,61 @@ impl Call<'_> {
         Ok(NodeLists { runs, nodes: stored(items)? }.into_firsts())
     }
 
+    /// Runs a kernel, but for one row only if all rows have the same arguments.
+    pub fn once(mut self, kernel: impl FnOnce(Self) -> Result<Sequences>) -> Result<Sequences> {
+        let rows = self.rows;
+        if rows < 2 || !self.arguments.iter().all(Sequences::is_uniform) {
+            return kernel(self);
+        }
+        self.rows = 1;
+        self.arguments.iter_mut().for_each(|argument| *argument = argument.slice(0..1));
+        Ok(kernel(self)?.repeated(rows))
+    }
+
+    /// As [`Self::once`], for a kernel that compares by the collation that an argument may name.
+    pub fn comparing(
+        self,
+        collation: usize,
+        kernel: impl Fn(Self, Comparing) -> Result<Sequences>,
+    ) -> Result<Sequences> {
+        let Self { environment, caller, rows, .. } = self;
+        let run = |call: Self| {
+            let name = call.arguments.get(collation).and_then(|names| names.item(0, 0));
+            let collation = environment.collation(name.as_ref().and_then(Item::as_str))?;
+            call.once(|call| kernel(call, Comparing { collation, ..environment.comparing }))
+        };
+        if rows > 0 && self.arguments.get(collation).is_none_or(Sequences::is_uniform) {
+            return run(self);
+        }
+        let of_row = |row| {
+            let arguments = self.arguments.iter().map(|all| all.slice(row..row + 1)).collect();
+            run(Self { environment, caller, rows: 1, arguments })
+        };
+        Sequences::concat((0..rows).map(of_row).collect::<Result<_>>()?, &environment.runtime)
+    }
+
+    /// Lifts a kernel that puts one argument into a container. It gets that one without a copy.
+    pub fn storing(
+        self,
+        stored: usize,
+        kernel: impl Fn(&[&[Item]], Value) -> Result<Option<Item>>,
+    ) -> Result<Sequences> {
+        self.once(|mut call| {
+            let mut values = call.take(stored).into_values().into_iter();
+            call.each_row_anew(|_, arguments, out| {
+                out.extend(kernel(arguments, values.next().unwrap_or_default())?);
+                Ok(())
+            })
+        })
+    }
+
     /// Lifts a kernel that appends the result of one row, given the items of each argument. If all
     /// rows have the same arguments, it runs once.
     pub fn each_row(
-        mut self,
+        self,
         kernel: impl FnMut(&Environment, &[&[Item]], &mut Vec<Item>) -> Result<()>,
     ) -> Result<Sequences> {
-        let rows = self.rows;
-        if rows < 2 || !self.arguments.iter().all(Sequences::is_uniform) {
-            return self.each_row_anew(kernel);
-        }
-        self.rows = 1;
-        Ok(self.each_row_anew(kernel)?.shared().take(&vec![0; rows]))
+        self.once(|call| call.each_row_anew(kernel))
     }
 
     /// As [`Self::each_row`], for a kernel that has an effect or makes new nodes.

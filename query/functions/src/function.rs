@@ -121,9 +121,9 @@ impl Function {
         }
     }
 
-    /// The last parameter can be repeated.
+    /// The last parameter can be repeated, as often as a function item's signature can be held.
     pub fn variadic(self) -> Self {
-        Self { arity: *self.arity.start()..=usize::MAX, ..self }
+        Self { arity: *self.arity.start()..=1 << 20, ..self }
     }
 
     pub fn focus(self, focus: Focus) -> Self {

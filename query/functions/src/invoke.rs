@@ -110,13 +110,12 @@ fn by_code(
     if let [(functions, _)] = &groups[..] {
         return work(functions, arguments, rows);
     }
-    let (mut parts, mut places, mut place) = (Vec::new(), vec![0; rows], 0..);
-    for (functions, own) in groups {
+    let of_group = |(functions, own): (Vec<Item>, Vec<u32>)| {
         let arguments = arguments.iter().map(|argument| argument.take(&own)).collect();
-        parts.push(work(&functions, arguments, own.len())?);
-        own.iter().zip(&mut place).for_each(|(&row, place)| places[row as usize] = place);
-    }
-    Ok(Sequences::concat(parts, &environment.runtime)?.take(&places))
+        work(&functions, arguments, own.len()).map(|results| (own, results))
+    };
+    let parts = groups.into_iter().map(of_group).collect::<Result<_>>()?;
+    Sequences::interleaved(parts, &environment.runtime)
 }
 
 /// Whether two functions differ only in the values that they hold.

@@ -56,10 +56,7 @@ pub fn square_array(members: Vec<Sequences>, rows: usize) -> Sequences {
 pub fn curly_array(environment: &Environment, items: Sequences) -> Result<Sequences> {
     let rows = items.rows();
     if rows > 1 && items.is_uniform() {
-        return Ok(Sequences::Constant(
-            curly_array(environment, items.slice(0..1))?.item(0, 0),
-            rows,
-        ));
+        return Ok(curly_array(environment, items.slice(0..1))?.repeated(rows));
     }
     let (runs, items) = items.packed(&environment.runtime)?;
     environment.runtime.check_fits(items.len(), size_of::<Value>(), "members of arrays")?;
@@ -83,7 +80,7 @@ pub fn lookup(
         return Ok(Sequences::from_value(entry(base, key)?, rows));
     } else if rows > 1 && bases.is_uniform() && keys.iter().all(Sequences::is_uniform) {
         let once = lookup(environment, bases.slice(0..1), keys.map(|keys| keys.slice(0..1)))?;
-        return Ok(once.shared().take(&vec![0; rows]));
+        return Ok(once.repeated(rows));
     }
     let (bases, keys) = (bases.lent(), keys.map(Sequences::lent));
     let (mut found, mut offsets) = (Vec::with_capacity(rows), vec![0]);

@@ -22,12 +22,14 @@ struct Changes<T: 'static> {
     /// `None` hides one of the first entries.
     entries: HashTrieMapSync<Key, Option<Entry<T>>>,
     len: usize,
-    next_slot: usize,
+    /// Above every slot in use, and its negative below.
+    next_slot: isize,
 }
 
 #[derive(Clone)]
 struct Entry<T: 'static> {
-    slot: usize,
+    /// Entries are in the order of their slots. Those of the first entries are their indices.
+    slot: isize,
     key: Atomic,
     value: Value<T>,
 }
@@ -58,10 +60,10 @@ impl<T: Clone> Map<T> {
     }
 
     #[inline]
-    fn find(&self, key: &Atomic) -> Option<(usize, &Value<T>)> {
+    fn find(&self, key: &Atomic) -> Option<(isize, &Value<T>)> {
         match self.change(key) {
             Some(change) => change.as_ref().map(|entry| (entry.slot, &entry.value)),
-            None => self.keys.find(key).map(|slot| (slot, &self.values[slot])),
+            None => self.keys.find(key).map(|slot| (slot as isize, &self.values[slot])),
         }
     }
 
@@ -72,15 +74,19 @@ impl<T: Clone> Map<T> {
 
     pub fn iter(&self) -> impl Iterator<Item = (&Atomic, &Value<T>)> {
         let changes = self.changes.iter().flat_map(|changes| changes.entries.values().flatten());
-        let mut added: Vec<_> = changes.filter(|entry| entry.slot >= self.values.len()).collect();
-        added.sort_unstable_by_key(|entry| entry.slot);
-        let first = self.keys.as_slice().iter().zip(self.values.iter()).enumerate();
+        let is_added = |entry: &&Entry<T>| !(0..self.values.len() as isize).contains(&entry.slot);
+        let mut before: Vec<_> = changes.filter(is_added).collect();
+        before.sort_unstable_by_key(|entry| entry.slot);
+        let after = before.split_off(before.partition_point(|entry| entry.slot < 0));
+        let first = (0..).zip(self.keys.as_slice().iter().zip(self.values.iter()));
         let kept = first.filter_map(|(slot, (key, value))| match self.change(key) {
             None => Some((key, value)),
             Some(Some(entry)) if entry.slot == slot => Some((&entry.key, &entry.value)),
             Some(_) => None,
         });
-        kept.chain(added.into_iter().map(|entry| (&entry.key, &entry.value)))
+        let [before, after] =
+            [before, after].map(|added| added.into_iter().map(|entry| (&entry.key, &entry.value)));
+        before.chain(kept).chain(after)
     }
 
     /// An entry that is replaced keeps its place.
@@ -89,18 +95,34 @@ impl<T: Clone> Map<T> {
         if self.is_small() {
             let mut entries: Vec<_> = self.iter().collect();
             match old {
-                Some(slot) => entries[slot] = (&key, &value),
+                Some(slot) => entries[slot as usize] = (&key, &value),
                 None => entries.push((&key, &value)),
             }
-            return match old.is_some_and(|slot| self.keys.as_slice()[slot] == key) {
+            return match old.is_some_and(|slot| self.keys.as_slice()[slot as usize] == key) {
                 true => Self::new(self.keys.clone(), entries.iter().map(|entry| entry.1.clone())),
                 false => Self::of_distinct(entries.into_iter()),
             };
         }
+        self.inserted(key, value, old.is_none(), |next| old.unwrap_or(next))
+    }
+
+    /// As [`Self::put`], but the entry comes first.
+    pub fn put_first(&self, key: Atomic, value: Value<T>) -> Self {
+        let is_new = self.find(&key).is_none();
+        self.inserted(key, value, is_new, |next| -1 - next)
+    }
+
+    fn inserted(
+        &self,
+        key: Atomic,
+        value: Value<T>,
+        is_new: bool,
+        slot: impl Fn(isize) -> isize,
+    ) -> Self {
         self.changed(|changes| {
-            let slot = old.unwrap_or(changes.next_slot);
+            let slot = slot(changes.next_slot);
             changes.entries.insert_mut(Key::same(&key), Some(Entry { slot, key, value }));
-            changes.len += usize::from(old.is_none());
+            changes.len += usize::from(is_new);
             changes.next_slot += 1;
         })
     }
@@ -135,7 +157,7 @@ impl<T: Clone> Map<T> {
         let mut changes = self.changes.as_deref().cloned().unwrap_or_else(|| Changes {
             entries: HashTrieMapSync::new_sync_with_degree(TRIE_DEGREE),
             len: self.values.len(),
-            next_slot: self.values.len(),
+            next_slot: self.values.len() as isize,
         });
         change(&mut changes);
         let (keys, values) = (self.keys.clone(), self.values.clone());

@@ -14,3 +14,6 @@ pub use keys::Keys;
 pub use map::{Map, MapBuilder};
 pub use nested::deeper;
 pub use value::{Shared, Value};
+
+#[cfg(test)]
+mod tests;

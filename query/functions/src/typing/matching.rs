@@ -53,12 +53,11 @@ pub fn treat(
 }
 
 /// A node is told by its kind and name.
-fn described(environment: &Environment, item: &Item) -> String {
+pub fn described(environment: &Environment, item: &Item) -> String {
     let Some(node) = NodeRef::new(environment, item) else { return item.described() };
-    let kind = format!("{:?}", node.kind()).to_lowercase();
     match node.name() {
-        Some(name) => format!("the {kind} {name}"),
-        None => format!("a {kind} node"),
+        Some(name) => format!("{} named {name}", node.kind()),
+        None => node.kind().to_string(),
     }
 }
 

@@ -9,5 +9,5 @@ mod truth;
 pub use atomize::{atomize, atomize_into, string_of};
 pub use cast::{Cast, cast, castable};
 pub use coerce::coerce;
-pub use matching::{instance_of, item_matches, treat};
+pub use matching::{described, instance_of, item_matches, treat};
 pub use truth::{effective_boolean, effective_booleans};

@@ -115,6 +115,28 @@ impl Sequences {
         }
     }
 
+    /// Its one row, for so many rows.
+    pub fn repeated(self, rows: usize) -> Self {
+        match self {
+            Self::Constant(item, _) => Self::Constant(item, rows),
+            Self::Packed(_, items) => Self::same(items, rows),
+            Self::Sliced(pool, ranges) => Self::Sliced(pool, Ranges::Same(ranges.get(0), rows)),
+        }
+    }
+
+    /// Puts the rows of each part where their numbers say. Each number is there once.
+    pub fn interleaved(parts: Vec<(Vec<u32>, Self)>, runtime: &Runtime) -> Result<Self> {
+        let (rows, parts): (Vec<_>, Vec<_>) =
+            parts.into_iter().filter(|part| !part.0.is_empty()).unzip();
+        let (rows, all) = (rows.concat(), Self::concat(parts, runtime)?);
+        if rows.is_sorted() {
+            return Ok(all);
+        }
+        let mut places = vec![0; rows.len()];
+        rows.iter().zip(0..).for_each(|(&row, place)| places[row as usize] = place);
+        Ok(all.take(&places))
+    }
+
     /// A row for each of the runs, which has the items of all the rows in it.
     pub fn merged(self, runs: &Runs, runtime: &Runtime) -> Result<Self> {
         if let Runs::Single(_) = runs {

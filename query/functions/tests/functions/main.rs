@@ -1,6 +1,7 @@
 //! Tables of calls. Each is made for one row, and for a column of rows, which must agree.
 
 mod atomics;
+mod batches;
 mod strings;
 
 use std::sync::Arc;
