@@ -198,7 +198,10 @@ impl Translator<'_> {
     fn atom(&mut self, first: char) -> Result<()> {
         let Flags { dot_matches_all, is_multiline, .. } = self.flags;
         match first {
-            ')' if self.open.pop().is_some() => self.write(")"),
+            ')' if self.open.pop().is_some() => {
+                // `fancy-regex` refuses to repeat an empty group.
+                self.write(if self.out.regex.ends_with("(?:") { "a{0})" } else { ")" })
+            }
             '.' => self.write(if dot_matches_all { "(?s:.)" } else { r"[^\n\r]" }),
             '^' => self.write(if is_multiline { LINE_START } else { "(?:^)" }),
             '$' => self.write(if is_multiline { LINE_END } else { "(?:$)" }),
