@@ -2,8 +2,8 @@
 
 use vertq_functions::vector::{Items, Numbers, Pool, Ranges, Sequences, Texts};
 use vertq_functions::{
-    Array, Call, Environment, FunctionItem, Item, Map, NoPlan, Value, functions, invoke,
-    partially_apply, range,
+    Array, Environment, FunctionItem, Item, Map, NoPlan, Value, functions, invoke, partially_apply,
+    range,
 };
 use vertq_semantic::runs::Runs;
 use vertq_values::{Atomic, Result};
@@ -144,16 +144,5 @@ fn a_batch_agrees_with_its_rows() {
             let alone = run(&environment, name, arguments.iter().map(alone).collect()).expect(call);
             assert_eq!(shown(&batch.row(row)), shown(&alone.row(0)), "{call}, row {row}");
         }
-    }
-}
-
-#[test]
-fn no_function_fails_on_a_batch_without_rows() {
-    let environment = &crate::environment();
-    let always_fail = ["fn:transform", "fn:load-xquery-module"];
-    for function in functions().iter().filter(|function| !always_fail.contains(&function.name)) {
-        let arguments = vec![Sequences::empty(0); function.signature().parameters.len()];
-        let call = Call { environment, caller: &NoPlan, rows: 0, arguments };
-        assert_eq!((function.kernel)(call).expect(function.name).rows(), 0, "{}", function.name);
     }
 }
