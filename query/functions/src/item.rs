@@ -3,7 +3,7 @@
 use vertq_semantic::Node;
 use vertq_values::Atomic;
 
-use crate::containers::{self, FunctionItem};
+use crate::containers::{self, FunctionItem, Kinded, Kinds};
 use crate::tree::Temporary;
 
 #[derive(Clone, Debug)]
@@ -77,6 +77,19 @@ impl Item {
             Self::Map(map) => format!("{map:?}"),
             Self::Array(array) => format!("{array:?}"),
             Self::Function(function) => format!("{function:?}"),
+        }
+    }
+}
+
+impl Kinded for Item {
+    #[inline]
+    fn kind(&self) -> Kinds {
+        match self {
+            Self::Atomic(atomic) => Kinds::atomic(atomic.atomic_type()),
+            Self::Node(_) | Self::Temporary(_) => Kinds::NODE,
+            Self::Map(_) => Kinds::MAP,
+            Self::Array(_) => Kinds::ARRAY,
+            Self::Function(_) => Kinds::FUNCTION,
         }
     }
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use rpds::HashTrieMapSync;
 
+use super::kinds::{Kinded, Kinds};
 use super::nested::Nested;
 use super::value::Value;
 
@@ -17,12 +18,24 @@ pub(super) const TRIE_DEGREE: u8 = 16;
 pub struct Array<T: 'static> {
     base: Nested<[Value<T>]>,
     /// The members that were replaced, or added at either end, by their slots.
-    changes: Option<Nested<HashTrieMapSync<i64, Value<T>>>>,
-    start: i64,
+    changes: Option<Nested<HashTrieMapSync<u32, Value<T>>>>,
+    /// The slot of the first member. Slots wrap around.
+    start: u32,
     len: u32,
+    kinds: Kinds,
 }
 
-impl<T: Clone> Array<T> {
+impl<T: Kinded> Array<T> {
+    /// Those of the members, and perhaps more.
+    pub fn kinds(&self) -> Kinds {
+        self.kinds
+    }
+
+    #[inline]
+    fn slot(&self, index: usize) -> u32 {
+        self.start.wrapping_add(index as u32)
+    }
+
     pub fn len(&self) -> usize {
         self.len as usize
     }
@@ -39,7 +52,7 @@ impl<T: Clone> Array<T> {
 
     #[inline]
     fn member(&self, index: usize) -> &Value<T> {
-        let slot = self.start + index as i64;
+        let slot = self.slot(index);
         let changed = self.changes.as_ref().and_then(|changes| changes.get(&slot));
         changed.unwrap_or_else(|| &self.base[slot as usize])
     }
@@ -50,13 +63,13 @@ impl<T: Clone> Array<T> {
 
     /// The range must be within the array.
     pub fn slice(&self, range: Range<usize>) -> Self {
-        Self { start: self.start + range.start as i64, len: range.len() as u32, ..self.clone() }
+        Self { start: self.slot(range.start), len: range.len() as u32, ..self.clone() }
     }
 
     /// The index must be within the array.
     pub fn put(&self, index: usize, member: Value<T>) -> Self {
         if self.len() > SMALL {
-            return self.changed([(self.start + index as i64, member)].into_iter());
+            return self.clone().changed([(index, member)].into_iter());
         }
         let own = |(at, old)| Value::clone(if at == index { &member } else { old });
         self.iter().enumerate().map(own).collect()
@@ -76,23 +89,29 @@ impl<T: Clone> Array<T> {
         if self.len() <= SMALL * added {
             return before.chain(self.iter().cloned()).chain(after).collect();
         }
-        let (start, end) = (self.start - before.len() as i64, self.start + i64::from(self.len));
-        let changed = self.changed((start..).zip(before).chain((end..).zip(after)));
-        Self { start, len: self.len + added as u32, ..changed }
+        let (start, end) =
+            (self.start.wrapping_sub(before.len() as u32), before.len() + self.len());
+        let wider = Self { start, len: self.len + added as u32, ..self.clone() };
+        wider.changed((0..).zip(before).chain((end..).zip(after)))
     }
 
-    fn changed(&self, members: impl Iterator<Item = (i64, Value<T>)>) -> Self {
+    /// With other members at some indices.
+    fn changed(mut self, members: impl Iterator<Item = (usize, Value<T>)>) -> Self {
         let none = || HashTrieMapSync::new_sync_with_degree(TRIE_DEGREE);
         let mut changes = self.changes.as_deref().cloned().unwrap_or_else(none);
-        members.for_each(|(slot, member)| changes.insert_mut(slot, member));
-        Self { base: self.base.clone(), changes: Some(Arc::new(changes).into()), ..*self }
+        for (index, member) in members {
+            self.kinds = self.kinds | Kinds::of([&member]);
+            changes.insert_mut(self.slot(index), member);
+        }
+        Self { changes: Some(Arc::new(changes).into()), ..self }
     }
 }
 
-impl<T> FromIterator<Value<T>> for Array<T> {
+impl<T: Kinded> FromIterator<Value<T>> for Array<T> {
     fn from_iter<I: IntoIterator<Item = Value<T>>>(members: I) -> Self {
         let base: Arc<[_]> = members.into_iter().collect();
-        Self { len: base.len() as u32, base: base.into(), changes: None, start: 0 }
+        let (len, kinds) = (base.len() as u32, Kinds::of(&*base));
+        Self { base: base.into(), changes: None, start: 0, len, kinds }
     }
 }
 

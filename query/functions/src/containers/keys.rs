@@ -5,6 +5,8 @@ use std::hash::BuildHasher;
 use hashbrown::{DefaultHashBuilder, HashTable};
 use vertq_values::{Atomic, Key};
 
+use super::kinds::Kinds;
+
 /// Up to this many keys, comparing with each is quicker than hashing.
 pub(super) const FEW: usize = 8;
 
@@ -14,6 +16,7 @@ pub struct Keys {
     /// Empty while the keys are few.
     slots: HashTable<u32>,
     hasher: DefaultHashBuilder,
+    pub(super) kinds: Kinds,
 }
 
 /// `op:same-key`
@@ -46,6 +49,7 @@ impl Keys {
 
     /// Adds a key that is not yet there.
     pub fn push(&mut self, key: Atomic) {
+        self.kinds = self.kinds | Kinds::atomic(key.atomic_type());
         self.keys.push(key);
         if self.keys.len() > FEW {
             let hash_of = |&slot: &u32| hash(&self.hasher, &self.keys[slot as usize]);

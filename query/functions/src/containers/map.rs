@@ -7,6 +7,7 @@ use vertq_values::{Atomic, Key};
 
 use super::array::TRIE_DEGREE;
 use super::keys::{FEW, Keys, same_key};
+use super::kinds::{Kinded, Kinds};
 use super::nested::Nested;
 use super::value::Value;
 
@@ -15,6 +16,7 @@ pub struct Map<T: 'static> {
     keys: Arc<Keys>,
     values: Nested<[Value<T>]>,
     changes: Option<Nested<Changes<T>>>,
+    value_kinds: Kinds,
 }
 
 #[derive(Clone)]
@@ -22,6 +24,7 @@ struct Changes<T: 'static> {
     /// `None` hides one of the first entries.
     entries: HashTrieMapSync<Key, Option<Entry<T>>>,
     len: usize,
+    key_kinds: Kinds,
     /// Above every slot in use, and its negative below.
     next_slot: isize,
 }
@@ -34,10 +37,17 @@ struct Entry<T: 'static> {
     value: Value<T>,
 }
 
-impl<T: Clone> Map<T> {
+impl<T: Kinded> Map<T> {
     /// There must be a value for each key.
     pub fn new(keys: Arc<Keys>, values: impl IntoIterator<Item = Value<T>>) -> Self {
-        Self { keys, values: values.into_iter().collect::<Arc<[_]>>().into(), changes: None }
+        let values: Arc<[_]> = values.into_iter().collect();
+        Self { keys, value_kinds: Kinds::of(&*values), values: values.into(), changes: None }
+    }
+
+    /// Those of the keys and those of the values, and perhaps more.
+    pub fn kinds(&self) -> (Kinds, Kinds) {
+        let keys = self.changes.as_ref().map_or(self.keys.kinds, |changes| changes.key_kinds);
+        (keys, self.value_kinds)
     }
 
     pub fn len(&self) -> usize {
@@ -119,12 +129,15 @@ impl<T: Clone> Map<T> {
         is_new: bool,
         slot: impl Fn(isize) -> isize,
     ) -> Self {
-        self.changed(|changes| {
+        let value_kinds = self.value_kinds | Kinds::of([&value]);
+        let changed = self.changed(|changes| {
             let slot = slot(changes.next_slot);
+            changes.key_kinds = changes.key_kinds | Kinds::atomic(key.atomic_type());
             changes.entries.insert_mut(Key::same(&key), Some(Entry { slot, key, value }));
             changes.len += usize::from(is_new);
             changes.next_slot += 1;
-        })
+        });
+        Self { value_kinds, ..changed }
     }
 
     pub fn remove(&self, key: &Atomic) -> Self {
@@ -157,16 +170,17 @@ impl<T: Clone> Map<T> {
         let mut changes = self.changes.as_deref().cloned().unwrap_or_else(|| Changes {
             entries: HashTrieMapSync::new_sync_with_degree(TRIE_DEGREE),
             len: self.values.len(),
+            key_kinds: self.keys.kinds,
             next_slot: self.values.len() as isize,
         });
         change(&mut changes);
         let (keys, values) = (self.keys.clone(), self.values.clone());
-        Self { keys, values, changes: Some(Arc::new(changes).into()) }
+        Self { keys, values, changes: Some(Arc::new(changes).into()), ..*self }
     }
 }
 
 /// Of entries with the same key, the first stays.
-impl<T: Clone> FromIterator<(Atomic, Value<T>)> for Map<T> {
+impl<T: Kinded> FromIterator<(Atomic, Value<T>)> for Map<T> {
     fn from_iter<I: IntoIterator<Item = (Atomic, Value<T>)>>(entries: I) -> Self {
         let mut builder = MapBuilder::default();
         for (key, value) in entries {
@@ -178,7 +192,7 @@ impl<T: Clone> FromIterator<(Atomic, Value<T>)> for Map<T> {
     }
 }
 
-impl<T: Clone> std::fmt::Debug for Map<T> {
+impl<T: Kinded> std::fmt::Debug for Map<T> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "a map of {}", vertq_values::counted(self.len(), "key"))
     }
@@ -196,7 +210,7 @@ impl<T> Default for MapBuilder<T> {
     }
 }
 
-impl<T: Clone> MapBuilder<T> {
+impl<T: Kinded> MapBuilder<T> {
     /// The index of a key's value.
     pub fn find(&self, key: &Atomic) -> Option<usize> {
         self.keys.find(key)

@@ -4,6 +4,7 @@
 mod array;
 mod function;
 mod keys;
+mod kinds;
 mod map;
 mod nested;
 mod value;
@@ -11,6 +12,7 @@ mod value;
 pub use array::Array;
 pub use function::FunctionItem;
 pub use keys::Keys;
+pub use kinds::{Kinded, Kinds};
 pub use map::{Map, MapBuilder};
 pub use nested::deeper;
 pub use value::{Shared, Value};

@@ -1,6 +1,12 @@
-use vertq_values::Atomic;
+use vertq_values::{Atomic, AtomicType};
 
 use super::*;
+
+impl Kinded for usize {
+    fn kind(&self) -> Kinds {
+        Kinds::atomic(AtomicType::Integer)
+    }
+}
 
 /// Numbers below a bound, the same on every run.
 fn numbers() -> impl FnMut(usize) -> usize {
@@ -97,6 +103,11 @@ fn deep_nesting_is_dropped_without_overflow() {
     enum Nest {
         Array(Array<Nest>),
         Map(Map<Nest>),
+    }
+    impl Kinded for Nest {
+        fn kind(&self) -> Kinds {
+            Kinds::MAP | Kinds::ARRAY
+        }
     }
     let key = Atomic::integer(1);
     let mut value = Value::Empty;

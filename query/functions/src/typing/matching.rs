@@ -4,7 +4,7 @@ use vertq_semantic::runs::Runs;
 use vertq_syntax::{ItemType, KindTest, Occurrence, SequenceType};
 use vertq_values::{Atomic, AtomicType, Error, Result};
 
-use crate::containers::deeper;
+use crate::containers::{Kinds, deeper};
 use crate::environment::Environment;
 use crate::item::{Item, Map, Value};
 use crate::node::NodeRef;
@@ -163,7 +163,7 @@ pub fn item_matches(environment: &Environment, item: &Item, wanted: &ItemType) -
             entries_match(environment, map, entry.0, &entry.1)?
         }
         (ItemType::Array(Some(member)), Item::Array(array)) => {
-            values_match(environment, array.iter(), member)?
+            values_match(environment, array.kinds(), || array.iter(), member)?
         }
         (ItemType::Function(Some(wanted)), Item::Function(function)) => {
             function.signature().is_subtype_of(wanted)
@@ -175,7 +175,7 @@ pub fn item_matches(environment: &Environment, item: &Item, wanted: &ItemType) -
         }
         (ItemType::Function(Some(wanted)), Item::Array(array)) => {
             takes_one(&wanted.parameters, AtomicType::Integer)
-                && values_match(environment, array.iter(), &wanted.result)?
+                && values_match(environment, array.kinds(), || array.iter(), &wanted.result)?
         }
         _ => false,
     })
@@ -193,19 +193,22 @@ fn entries_match(
     value: &SequenceType,
 ) -> Result<bool> {
     let has_key = |entry: (&Atomic, _)| entry.0.atomic_type().derives_from(key);
-    Ok((key == AtomicType::AnyAtomicType || map.iter().all(has_key))
-        && values_match(environment, map.iter().map(|entry| entry.1), value)?)
+    let (keys, values) = map.kinds();
+    let has_keys = keys.are_all(&SequenceType::Of(ItemType::Atomic(key), Occurrence::One));
+    Ok((has_keys || map.iter().all(has_key))
+        && values_match(environment, values, || map.iter().map(|entry| entry.1), value)?)
 }
 
-fn values_match<'a>(
+fn values_match<'a, I: Iterator<Item = &'a Value>>(
     environment: &Environment,
-    values: impl Iterator<Item = &'a Value>,
+    kinds: Kinds,
+    values: impl FnOnce() -> I,
     wanted: &SequenceType,
 ) -> Result<bool> {
-    if *wanted == SequenceType::ANY {
+    if *wanted == SequenceType::ANY || kinds.are_all(wanted) {
         return Ok(true);
     }
-    for value in values {
+    for value in values() {
         if !allows(wanted, value.count()) {
             return Ok(false);
         }
