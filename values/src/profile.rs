@@ -91,6 +91,15 @@ impl Profile {
     pub const NANOSECONDS: u32 = 1 << 15;
     /// Some timestamp lies outside the years that 64 bits of nanoseconds reach.
     pub const BEYOND_NANOSECONDS: u32 = 1 << 16;
+    /// Some number with an exponent has a point or a sign.
+    const SURE_EXPONENT: u32 = 1 << 17;
+    /// Some has neither, and may as well be a code: `12345E102`.
+    const BARE_EXPONENT: u32 = 1 << 18;
+
+    /// Whether it was stored by a release that did not tell those two apart, and must be made anew.
+    pub fn is_outdated(&self) -> bool {
+        self.has(Self::EXPONENT) && !self.has(Self::SURE_EXPONENT | Self::BARE_EXPONENT)
+    }
 
     pub fn has(&self, flags: u32) -> bool {
         self.flags & flags != 0
@@ -155,6 +164,9 @@ impl Profile {
         };
         if !is_plainly_written(text) {
             kind = Self::TEXT;
+        } else if kind == Self::EXPONENT {
+            let is_sure = text.contains(['.', '+', '-']);
+            self.flags |= if is_sure { Self::SURE_EXPONENT } else { Self::BARE_EXPONENT };
         }
         let negative = trim(text).starts_with('-');
         self.flags |= kind | if negative { Self::NEGATIVE } else { 0 };
@@ -170,7 +182,8 @@ impl Profile {
             Self::INTEGER if !self.has(Self::BEYOND_INT64) => ValueType::Integer,
             kinds if kinds & !EXACT == 0 => self.decimal_type().unwrap_or(ValueType::Text),
             kinds if kinds & !(EXACT | Self::EXPONENT) == 0 && !self.has(Self::BEYOND_FLOAT) => {
-                ValueType::Float
+                let is_sure = self.has(Self::SURE_EXPONENT | Self::DECIMAL);
+                if is_sure { ValueType::Float } else { ValueType::Text }
             }
             Self::BOOLEAN => ValueType::Boolean,
             Self::DATE => ValueType::Date,
@@ -265,17 +278,22 @@ mod tests {
         assert_eq!(type_of(&["9223372036854775808"]), ValueType::Decimal { scale: 0 });
         assert_eq!(type_of(&["1", "0.250"]), ValueType::Decimal { scale: 3 });
         assert_eq!(type_of(&["1", "1.5e3"]), ValueType::Float);
+        for sure in ["0.5", "1.5e3", "-1E3", "1E+3"] {
+            assert_eq!(type_of(&["12E3", sure]), ValueType::Float);
+        }
         assert_eq!(type_of(&["2020-02-29"]), ValueType::Date);
         let long = "1".repeat(39);
-        let lossy: [&[&str]; 10] = [
+        let lossy: [&[&str]; 12] = [
+            &["12345E102", "594900104"],
+            &["1234e56"],
             &["007"],
             &["+7"],
             &["-0"],
             &["5."],
             &[" 5"],
             &[&long],
-            &["9007199254740993", "1e3"],
-            &["1e999"],
+            &["9007199254740993", "1e+3"],
+            &["1e+999"],
             &["true", "1"],
             &["2020-01-01T00:00:00", "2020-01-01T00:00:00Z"],
         ];

@@ -41,7 +41,8 @@ pub fn infer(values: &[String]) -> Type {
         if precision(values) <= DECIMAL128_DIGITS { Type::Decimal } else { Type::Text }
     } else if all(&|value| {
         SCIENTIFIC.is_match(value) || (is_plain(value) && survives_as_float(value))
-    }) && fit(Type::Float)
+    }) && values.iter().any(|value| shows_a_float(value))
+        && fit(Type::Float)
     {
         Type::Float
     } else if (all(&|value| LOCAL.is_match(value)) || all(&|value| ZONED.is_match(value)))
@@ -54,6 +55,11 @@ pub fn infer(values: &[String]) -> Type {
             .find(|&wanted| fit(wanted))
             .unwrap_or(Type::Text)
     }
+}
+
+/// `12345E102` may as well be a code.
+fn shows_a_float(value: &str) -> bool {
+    value.contains('.') || (SCIENTIFIC.is_match(value) && value.contains(['+', '-']))
 }
 
 /// The most digits before the point, plus the most after it.

@@ -129,7 +129,9 @@ pub(super) fn decode(entry: ColumnEntry, file: &Region) -> Option<Column> {
                     whole_digits: whole_digits as u16,
                     scale: scale as u16,
                 };
-                derived.profile = profile.into();
+                if !profile.is_outdated() {
+                    derived.profile = profile.into();
+                }
             }
             (NUMBERS | DATES | TIMES, &[scale, min, max, has_gaps], [values]) => {
                 let kind = match aid.kind {
@@ -173,4 +175,26 @@ pub(super) fn decode(entry: ColumnEntry, file: &Region) -> Option<Column> {
     let ColumnEntry { name, rows, has_text, .. } = entry;
     let heap = Region::default();
     Some(Column { name, segment: 0, rows, labels, spans, has_text, heap, derived })
+}
+
+#[cfg(test)]
+mod tests {
+    use vertq_semantic::Collection;
+
+    use super::*;
+    use crate::{LoadOptions, Source, into_memory};
+
+    #[test]
+    fn a_profile_that_took_codes_for_floats_is_not_used() {
+        let xml = format!("<r>{}</r>", "<code>12345E102</code>".repeat(9));
+        let loaded = into_memory(vec![Source::bytes("a", xml)], &LoadOptions::new());
+        let data = Collection::new(loaded.unwrap().0);
+        let is_used = |flags_then: i64| {
+            let (mut entry, bytes) = encode(data.column(data.list("code")[0]));
+            entry.aids[0].numbers[2] &= flags_then;
+            let file = Region::trusted(arrow_buffer::Buffer::from_slice_ref(bytes));
+            decode(entry, &file).unwrap().derived.profile.get().is_some()
+        };
+        assert!(is_used(-1) && !is_used((1 << 17) - 1));
+    }
 }
