@@ -1,6 +1,6 @@
 //! Every operation that changes a store goes through here, so that tests can fail any one of them.
 
-use std::fs::{self, File};
+use std::fs::{self, File, TryLockError};
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -49,10 +49,21 @@ impl Disk {
         fs::rename(from, to)
     }
 
-    /// Only Unix can open a folder to sync it.
+    /// Only Unix can open a folder to sync it, and not on every file system: SMB and some FUSE
+    /// mounts say EINVAL. There is then nothing more to ask of them.
     pub fn sync_folder(&self, path: &Path) -> io::Result<()> {
-        self.before(Operation::SyncFolder, path)?;
-        if cfg!(unix) { File::open(path)?.sync_all() } else { Ok(()) }
+        use io::ErrorKind::{InvalidInput, Unsupported};
+        let sync = |()| if cfg!(unix) { File::open(path)?.sync_all() } else { Ok(()) };
+        match self.before(Operation::SyncFolder, path).and_then(sync) {
+            Err(error) if matches!(error.kind(), InvalidInput | Unsupported) => Ok(()),
+            outcome => outcome,
+        }
+    }
+
+    pub fn try_lock(&self, file: &File) -> Result<(), TryLockError> {
+        #[cfg(test)]
+        self.script.lock().map_err(TryLockError::Error)?;
+        file.try_lock()
     }
 
     pub fn remove(&self, path: &Path) -> io::Result<()> {

@@ -31,7 +31,7 @@ impl<'s> Transaction<'s> {
             false if may_create => make_room(folder)?,
             false => return Err(folder.not_a_store()),
         };
-        let (lock, found) = (lock(folder)?, Manifest::default());
+        let (lock, found) = (lock(folder, disk, made_folder)?, Manifest::default());
         let mut this = Self { folder, disk, found, made_store: false, made_folder, lock };
         let entries = folder.entries().map_err(|error| folder.cannot_write(error))?;
         let is_data = |entry: &(_, Role)| matches!(entry.1, Role::Manifest | Role::Segment(_));
@@ -147,16 +147,28 @@ fn make_room(folder: &Folder) -> Result<bool> {
 }
 
 /// The system releases the lock when its process ends, so a killed load blocks nobody.
-fn lock(folder: &Folder) -> Result<File> {
+fn lock(folder: &Folder, disk: &Disk, made_folder: bool) -> Result<File> {
     let path = folder.lock();
     let file = File::options().write(true).create(true).truncate(false).open(&path);
     let file = file.map_err(|error| folder.cannot_write(error))?;
-    match file.try_lock() {
+    match disk.try_lock(&file) {
         Ok(()) if is_still_at(&file, &path) => Ok(file),
         Ok(()) | Err(TryLockError::WouldBlock) => Err(folder.error(
             "another load, removal or compaction is writing to this store; try again after it",
         )),
-        Err(TryLockError::Error(error)) => Err(folder.cannot_write(error)),
+        Err(TryLockError::Error(error)) => {
+            // The lock file alone would make the folder pass for a damaged store.
+            if folder.entries().is_ok_and(|entries| entries.len() == 1) {
+                let _ = fs::remove_file(&path);
+            }
+            if made_folder {
+                let _ = fs::remove_dir(folder.path());
+            }
+            Err(folder.error(format!(
+                "this file system does not support locks ({error}), which keep two writers apart; \
+                 write the store on another disk and copy it here, since reading needs no lock"
+            )))
+        }
     }
 }
 

@@ -86,6 +86,26 @@ fn a_disk_that_fails_for_good_leaves_a_whole_store_that_the_next_writer_clears()
     }
 }
 
+#[test]
+fn a_file_system_that_cannot_sync_a_folder_holds_a_store() {
+    for (start, work) in cases() {
+        let (done, place) = (log_of(&start, work).0, Place::copy_of(&start.path));
+        work(&place.on(Script { no_folder_sync: true, ..Script::default() })).unwrap();
+        assert_eq!(rows(&place), rows(&done));
+        assert!(place.files().keys().eq(done.files().keys()));
+    }
+}
+
+#[test]
+fn a_file_system_without_locks_is_named_and_nothing_changes() {
+    for (start, work) in cases() {
+        let place = Place::copy_of(&start.path);
+        let error = work(&place.on(Script { no_locks: true, ..Script::default() })).unwrap_err();
+        assert!(error.to_string().contains("does not support locks"), "{error}");
+        assert_eq!((place.path.exists(), place.files()), (start.path.exists(), start.files()));
+    }
+}
+
 fn load_nothing(store: &Store) -> Result<()> {
     store.load(sources(&[]), &LoadOptions::new()).map(drop)
 }

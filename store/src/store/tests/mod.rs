@@ -24,6 +24,9 @@ use crate::{LoadOptions, Source};
 #[derive(Debug, Default)]
 pub(super) struct Script {
     failing: Range<usize>,
+    /// Acts like a file system that cannot sync a folder, or one that has no locks.
+    no_folder_sync: bool,
+    no_locks: bool,
     log: Mutex<Vec<(Operation, PathBuf)>>,
 }
 
@@ -33,8 +36,15 @@ impl Script {
         log.push((operation, path.to_owned()));
         match self.failing.contains(&(log.len() - 1)) {
             true => Err(io::ErrorKind::StorageFull.into()),
+            false if self.no_folder_sync && operation == Operation::SyncFolder => {
+                Err(io::ErrorKind::InvalidInput.into())
+            }
             false => Ok(()),
         }
+    }
+
+    pub(super) fn lock(&self) -> io::Result<()> {
+        if self.no_locks { Err(io::Error::other("No locks available")) } else { Ok(()) }
     }
 }
 
@@ -67,8 +77,11 @@ impl Place {
     }
 
     fn failing(&self, failing: Range<usize>) -> Store {
-        let script = Arc::new(Script { failing, ..Script::default() });
-        Store { disk: Disk { script }, ..self.store.clone() }
+        self.on(Script { failing, ..Script::default() })
+    }
+
+    fn on(&self, script: Script) -> Store {
+        Store { disk: Disk { script: Arc::new(script) }, ..self.store.clone() }
     }
 
     /// Options that declare these semantics.
