@@ -1,6 +1,7 @@
 //! What the XML and DTD targets check of any input.
 
 use std::fmt::Write;
+use std::ops::Range;
 
 use vertq_xml::{Batch, DocumentInfo, Error, EventKind, Input, Options, Sink};
 
@@ -58,6 +59,16 @@ impl Sink for Transcript {
         Ok(())
     }
 
+    fn omit_elements(&mut self, elements: Vec<Range<u64>>) {
+        assert!(elements[0].start > 0, "the root is left out");
+        assert!(elements.is_sorted_by(|a, b| a.end <= b.start), "{elements:?}");
+        write!(self.open.as_mut().expect("a document is open"), "{elements:?}").unwrap();
+    }
+
+    fn retract_files(&mut self, files: Range<u64>) {
+        self.documents.push(format!("{files:?}"));
+    }
+
     fn progress(&mut self, _: u64, _: Option<u64>) -> Result<(), Error> {
         Ok(())
     }
@@ -89,6 +100,7 @@ pub fn check(bytes: &[u8], setting: u8) {
         strict: mode == 1,
         recover: mode == 2,
         no_dtd: mode == 3,
+        skip_bad_records: size % 3 == 2,
         chunk_bytes: Some(1 << 14),
         ..Options::default()
     };
@@ -97,7 +109,7 @@ pub fn check(bytes: &[u8], setting: u8) {
     let split = Options { chunk_bytes: Some(size + 1), threads, ..options.clone() };
     assert_eq!(read(bytes, &split), whole, "chunks of {} in mode {mode}", size + 1);
 
-    if let (true, Ok((documents, _))) = (options.strict, whole) {
+    if let (true, Ok((documents, _))) = (options.strict && !options.skip_bad_records, whole) {
         let lenient = Options { strict: false, recover: true, ..options };
         assert_eq!(read(bytes, &lenient).map(|read| read.0), Ok(documents), "needless recovery");
     }

@@ -22,6 +22,8 @@ impl fmt::Debug for Progress {
 pub struct LoadOptions {
     pub(crate) strict: bool,
     pub(crate) recover: bool,
+    pub(crate) skip_bad_records: bool,
+    pub(crate) namespaces: Vec<(String, String)>,
     pub(crate) no_dtd: bool,
     pub(crate) dtd: Option<PathBuf>,
     pub(crate) encoding: Option<String>,
@@ -47,6 +49,18 @@ impl LoadOptions {
     /// Repairs illegal characters and bare `&`, and skips broken documents, with a note.
     pub fn recover(self, recover: bool) -> Self {
         Self { recover, ..self }
+    }
+
+    /// Leaves out each record that is not well-formed and keeps the rest of its document, with a
+    /// note that says how many and where.
+    pub fn skip_bad_records(self, skip_bad_records: bool) -> Self {
+        Self { skip_bad_records, ..self }
+    }
+
+    /// Binds a prefix wherever a document uses it without declaring it.
+    pub fn namespace(mut self, prefix: impl Into<String>, uri: impl Into<String>) -> Self {
+        self.namespaces.push((prefix.into(), uri.into()));
+        self
     }
 
     /// Ignores DTDs.

@@ -3,8 +3,9 @@
 use hashbrown::HashMap;
 
 use crate::error::{Fault, Halt, Parse, brief, fail, help};
+use crate::options::Tolerance;
 use crate::syntax::{self, Reference};
-use crate::{limits, simd};
+use crate::{html, limits, simd};
 
 pub enum Entity {
     Text(Box<str>),
@@ -19,6 +20,8 @@ pub struct Entities {
     pub table: HashMap<Box<str>, Entity>,
     /// Why some declarations may be missing.
     pub gap: Option<String>,
+    /// The document has no DTD, or one that is known to declare HTML's entities.
+    pub html: bool,
 }
 
 /// How much text entities and attribute defaults may add.
@@ -43,6 +46,11 @@ impl Budget {
         Self { floor: bytes, ratio: 0, ..Self::new(0, 0) }
     }
 
+    /// Counts another file as input.
+    pub fn add_input(&mut self, bytes: usize) {
+        self.input += bytes as u64;
+    }
+
     /// Whether `bytes` more can be spent at `at`.
     pub fn allows(mut self, bytes: u64, at: usize) -> bool {
         self.charge(bytes, at).is_ok()
@@ -61,37 +69,53 @@ impl Budget {
     }
 }
 
-/// What `--recover` has mended.
+/// A reference that is not well-formed, and was read all the same.
+#[derive(Clone, Copy)]
+pub enum Repair {
+    Character,
+    Ampersand,
+    SurrogatePair,
+    HtmlEntity,
+}
+
+/// How many repairs of each kind were made.
 #[derive(Clone, Copy, Default)]
-pub struct Repairs {
-    pub characters: u64,
-    pub ampersands: u64,
+pub struct Repairs([u64; 4]);
+
+impl Repairs {
+    pub fn add(&mut self, repair: Repair, count: u64) {
+        self.0[repair as usize] += count;
+    }
+
+    pub fn count(&self, repair: Repair) -> u64 {
+        self.0[repair as usize]
+    }
 }
 
 impl std::ops::AddAssign for Repairs {
     fn add_assign(&mut self, more: Self) {
-        self.characters += more.characters;
-        self.ampersands += more.ampersands;
+        self.0.iter_mut().zip(more.0).for_each(|(count, more)| *count += more);
     }
 }
 
 pub struct Expander<'d> {
     entities: &'d Entities,
-    recover: bool,
+    tolerance: Tolerance,
     /// The entities being expanded, outermost first.
     open: Vec<&'d str>,
     /// Where the outermost reference stands.
     origin: usize,
     pub budget: Budget,
-    pub repairs: Repairs,
-    /// Set when the budget or the repairs change.
+    /// Each with its offset in the document.
+    pub repairs: Vec<(u32, Repair)>,
+    /// Set when the budget changes.
     pub changed: bool,
 }
 
 impl<'d> Expander<'d> {
-    pub fn new(entities: &'d Entities, budget: Budget, recover: bool) -> Self {
-        let repairs = Repairs::default();
-        Self { entities, recover, open: Vec::new(), origin: 0, budget, repairs, changed: false }
+    pub fn new(entities: &'d Entities, budget: Budget, tolerance: Tolerance) -> Self {
+        let (open, repairs) = Default::default();
+        Self { entities, tolerance, open, origin: 0, budget, repairs, changed: false }
     }
 
     pub fn in_entity(&self) -> bool {
@@ -136,20 +160,20 @@ impl<'d> Expander<'d> {
         out: &mut Vec<u8>,
     ) -> Parse<(Option<&'d str>, usize)> {
         let (reference, end) = syntax::reference(text, at)?;
+        let recover = self.tolerance.recover;
         let (c, end) = match reference {
             Reference::Char(c) => (c, end),
-            Reference::Entity(name) if !self.recover || self.entities.table.contains_key(name) => {
+            Reference::IllegalChar(number) => self.illegal_character(number, text, at, end)?,
+            Reference::Entity(name) if let Some(characters) = self.html_entity(name) => {
+                self.repaired(Repair::HtmlEntity, at);
+                out.extend_from_slice(characters.as_bytes());
+                return Ok((None, end));
+            }
+            Reference::Entity(name) if !recover || self.entities.table.contains_key(name) => {
                 return Ok((Some(self.enter(name, at)?), end));
             }
-            Reference::IllegalChar if self.recover => {
-                self.repairs.characters += 1;
-                self.changed = true;
-                (char::REPLACEMENT_CHARACTER, end)
-            }
-            Reference::IllegalChar => return Err(illegal_reference(text, at, end).into()),
-            _ if self.recover => {
-                self.repairs.ampersands += 1;
-                self.changed = true;
+            _ if recover => {
+                self.repaired(Repair::Ampersand, at);
                 ('&', at + 1)
             }
             _ => {
@@ -159,6 +183,40 @@ impl<'d> Expander<'d> {
         };
         out.extend_from_slice(c.encode_utf8(&mut [0; 4]).as_bytes());
         Ok((None, end))
+    }
+
+    fn repaired(&mut self, repair: Repair, at: usize) {
+        self.repairs.push((self.place(at) as u32, repair));
+    }
+
+    fn html_entity(&self, name: &str) -> Option<&'static str> {
+        let allowed = self.tolerance.recover || (self.entities.html && !self.tolerance.strict);
+        (allowed && !self.entities.table.contains_key(name)).then(|| html::entity(name))?
+    }
+
+    #[cold]
+    fn illegal_character(
+        &mut self,
+        number: u32,
+        text: &str,
+        at: usize,
+        end: usize,
+    ) -> Parse<(char, usize)> {
+        let pair = match syntax::surrogate_pair(number, text, end) {
+            // An entity's text is whole.
+            Err(Halt::More) if self.in_entity() => None,
+            pair => pair?,
+        };
+        let (repair, read) = match pair {
+            Some(pair) if self.tolerance.takes_liberties() => (Repair::SurrogatePair, pair),
+            Some(_) => return Err(illegal_reference(text, at, end).help(help::STRICT).into()),
+            None if self.tolerance.recover => {
+                (Repair::Character, (char::REPLACEMENT_CHARACTER, end))
+            }
+            None => return Err(illegal_reference(text, at, end).into()),
+        };
+        self.repaired(repair, at);
+        Ok(read)
     }
 
     fn enter(&mut self, name: &str, at: usize) -> Parse<&'d str> {
@@ -179,6 +237,9 @@ impl<'d> Expander<'d> {
             Some((_, Entity::NotStandalone)) => {
                 refuse("is declared outside a document that says standalone=\"yes\"")
                     .help(help::STRICT)
+            }
+            None if self.entities.html && html::entity(name).is_some() => {
+                refuse("is not declared, and only HTML defines it").help(help::STRICT)
             }
             None => match &self.entities.gap {
                 Some(gap) => refuse(&format!("is not declared, and {gap}")).help(help::DTD),

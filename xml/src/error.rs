@@ -13,7 +13,7 @@ struct Details {
     file: String,
     place: Option<Place>,
     cause: String,
-    help: Option<&'static str>,
+    help: Vec<&'static str>,
 }
 
 /// A position, and the text of its line on either side.
@@ -31,7 +31,7 @@ impl Error {
             file: file.to_owned(),
             place: None,
             cause: cause.into(),
-            help: None,
+            help: Vec::new(),
         }))
     }
 
@@ -41,7 +41,7 @@ impl Error {
     }
 
     pub(crate) fn help(mut self, help: Option<&'static str>) -> Self {
-        self.0.help = help;
+        self.0.help.extend(help);
         self
     }
 
@@ -80,10 +80,7 @@ impl fmt::Display for Error {
                 write!(f, "\n  {before}{after}\n  {}^", " ".repeat(before.width()))?;
             }
         }
-        match self.0.help {
-            Some(help) => write!(f, "\nhelp: {help}"),
-            None => Ok(()),
-        }
+        self.0.help.iter().try_for_each(|help| write!(f, "\nhelp: {help}"))
     }
 }
 
@@ -108,6 +105,34 @@ pub(crate) fn brief(text: &str) -> String {
     match text.char_indices().nth(120) {
         Some((end, _)) => format!("{}…", &text[..end]),
         None => text.to_owned(),
+    }
+}
+
+/// `1 link`, `2 links`
+pub(crate) fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// A count of things for a note, with the first few of them.
+#[derive(Default)]
+pub(crate) struct Examples {
+    pub count: u64,
+    first: Vec<String>,
+}
+
+impl Examples {
+    pub fn add(&mut self, example: impl fmt::Display) {
+        self.count += 1;
+        if self.first.len() < 5 {
+            self.first.push(example.to_string());
+        }
+    }
+}
+
+impl fmt::Display for Examples {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let more = if self.count > self.first.len() as u64 { ", …" } else { "" };
+        write!(f, "{}{more}", self.first.join(", "))
     }
 }
 
@@ -159,6 +184,8 @@ pub(crate) mod help {
         "--recover skips broken documents, and reads on at the next `<?xml` or file";
     pub const ENCODING: &str = "give the encoding with --encoding, such as --encoding windows-1252";
     pub const DTD: &str = "give the DTD that declares it with --dtd FILE";
+    pub const PREFIX: &str = "bind it with --ns PREFIX=URI, or accept any prefix with --recover";
+    pub const RECORD: &str = "--skip-bad-records leaves out only the record that holds this";
     pub const NO_DTD: &str = "--no-dtd reads the document without its DTD";
     pub const STRICT: &str = "this is accepted without --strict";
 }

@@ -1,5 +1,7 @@
 //! What the reader hands on: batches of checked events.
 
+use std::ops::Range;
+
 /// Index of a [`Name`] in the table that comes with each batch. Ids stay the same for a whole read.
 pub type NameId = u32;
 
@@ -9,6 +11,12 @@ pub struct Name {
     pub prefix: Box<str>,
     pub local: Box<str>,
     pub namespace: Box<str>,
+}
+
+impl Name {
+    pub(crate) fn is_spelled(&self, spelling: &str) -> bool {
+        spelling.split_once(':').unwrap_or(("", spelling)) == (&self.prefix, &self.local)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,6 +64,8 @@ pub struct Batch<'a> {
 pub struct DocumentInfo {
     /// The path as given; for an archive member, `archive/member`.
     pub source: String,
+    /// Counts the files of a read from 0.
+    pub file: u64,
     /// No document of this file came before it.
     pub starts_file: bool,
     /// The size of the file on disk, where there is one.
@@ -87,6 +97,12 @@ pub trait Sink: Send {
     fn end_document(&mut self) -> Result<(), Self::Error>;
     /// Replaces `end_document` when recovery gives up on a started document.
     fn abandon_document(&mut self) -> Result<(), Self::Error>;
+    /// Comes before `end_document` if it has bad records. Its elements are counted from 0, and
+    /// those in these sorted ranges are to be left out, with their attributes and own text. An
+    /// element inside one of them that is in no range moves up.
+    fn omit_elements(&mut self, elements: Vec<Range<u64>>);
+    /// Takes back the documents of these files, which a later member of their archive replaces.
+    fn retract_files(&mut self, files: Range<u64>);
     /// Bytes of input read so far, and in all if that is known. An error stops the read.
     fn progress(&mut self, done: u64, total: Option<u64>) -> Result<(), Self::Error>;
 }

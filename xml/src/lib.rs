@@ -14,6 +14,7 @@ mod dtd;
 mod entities;
 mod error;
 mod events;
+mod html;
 mod limits;
 mod options;
 mod pipeline;

@@ -25,14 +25,38 @@ pub struct Options {
     pub strict: bool,
     /// Repair illegal characters and bare `&`, and skip broken documents.
     pub recover: bool,
+    /// Leave out the records that hold a fault, and keep the rest of their document.
+    pub skip_bad_records: bool,
     /// Skip the DTD that a document holds or names.
     pub no_dtd: bool,
     /// The external DTD, in place of the one that a document names.
     pub dtd: Option<PathBuf>,
     /// The encoding, in place of the one that a document declares.
     pub encoding: Option<String>,
+    /// Namespaces for prefixes that a document uses and does not declare. The last of one wins.
+    pub namespaces: Vec<(String, String)>,
     /// 0 or 1: only the caller's thread. Otherwise at most this many busy threads in all.
     pub threads: usize,
     /// How much text is scanned at a time. For tests.
     pub chunk_bytes: Option<usize>,
+}
+
+/// Which faults are forgiven.
+#[derive(Clone, Copy)]
+pub(crate) struct Tolerance {
+    pub strict: bool,
+    pub recover: bool,
+}
+
+impl Options {
+    pub(crate) fn tolerance(&self) -> Tolerance {
+        Tolerance { strict: self.strict, recover: self.recover }
+    }
+}
+
+impl Tolerance {
+    /// Recovery mends all that it can, also under `strict`.
+    pub fn takes_liberties(self) -> bool {
+        !self.strict || self.recover
+    }
 }

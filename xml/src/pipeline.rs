@@ -137,7 +137,7 @@ impl<'r, S: Sink> Shared<'r, S> {
             self.stitch(state)
         } else if let Some(serial) = state.unclaimed.pop_front() {
             let scanner =
-                scanner.get_or_insert_with(|| Scanner::new(self.qnames, self.options.strict));
+                scanner.get_or_insert_with(|| Scanner::new(self.qnames, self.options.tolerance()));
             self.scan(state, serial, scanner)
         } else {
             state.sleeping += 1;
@@ -161,7 +161,7 @@ impl<'r, S: Sink> Shared<'r, S> {
         };
         let (speculation, dtd) = (state.speculations.pop().unwrap_or_default(), state.dtd.clone());
         drop(state);
-        let mut chunk = Box::new(Prepared::new(chunk, self.options.recover, speculation));
+        let mut chunk = Box::new(Prepared::new(chunk, self.options, speculation));
         chunk.speculation.scan(scanner, &chunk.clean.text[chunk.split..], chunk.starts_file, dtd);
         let mut state = self.lock();
         let index = serial - state.front;
@@ -183,7 +183,7 @@ impl<'r, S: Sink> Shared<'r, S> {
         let (outcome, used) = match work {
             Work::Prepared(mut chunk) => (stitcher.chunk(&mut chunk), Some(chunk)),
             Work::Raw(Item::Chunk(chunk)) => {
-                let mut chunk = Prepared::new(chunk, self.options.recover, Speculation::default());
+                let mut chunk = Prepared::new(chunk, self.options, Speculation::default());
                 (stitcher.chunk(&mut chunk), Some(Box::new(chunk)))
             }
             Work::Raw(item) => (stitcher.item(item), None),

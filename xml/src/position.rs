@@ -29,6 +29,10 @@ impl Cursor {
         self.tail.drain(..context_start(&self.tail));
     }
 
+    pub fn line_and_column(&self) -> (u64, u64) {
+        (self.lines + 1, self.columns + 1)
+    }
+
     /// Places a fault in `text`, which starts at the cursor.
     pub fn locate(&self, file: &str, text: &str, fault: Fault) -> Error {
         let (before, after) = text.split_at(text.floor_char_boundary(fault.at));
@@ -40,9 +44,10 @@ impl Cursor {
             after.push('…');
         }
         let cut = if there.columns > CONTEXT as u64 { "…" } else { "" };
+        let (line, column) = there.line_and_column();
         Error::new(file, fault.cause).help(fault.help).at(Place {
-            line: there.lines + 1,
-            column: there.columns + 1,
+            line,
+            column,
             before: format!("{cut}{}", there.tail),
             after,
         })

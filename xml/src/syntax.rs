@@ -136,7 +136,7 @@ pub fn instruction(text: &str, at: usize, strict: bool) -> Parse<(Instruction<'_
 pub enum Reference<'t> {
     Char(char),
     /// A number that is no XML character.
-    IllegalChar,
+    IllegalChar(u32),
     Entity(&'t str),
     /// An `&` that starts no reference.
     Bare,
@@ -163,7 +163,19 @@ pub fn reference(text: &str, at: usize) -> Parse<(Reference<'_>, usize)> {
         return bare;
     }
     let legal = char::from_u32(number).filter(|&c| is_char(c));
-    Ok((legal.map_or(Reference::IllegalChar, Reference::Char), end + 1))
+    Ok((legal.map_or(Reference::IllegalChar(number), Reference::Char), end + 1))
+}
+
+/// The character that the number `high` makes with the reference at `at`, if they are the two
+/// halves of it in UTF-16.
+pub fn surrogate_pair(high: u32, text: &str, at: usize) -> Parse<Option<(char, usize)>> {
+    if !(0xD800..0xDC00).contains(&high) || !looking_at(text, at, "&#")? {
+        return Ok(None);
+    }
+    let (Reference::IllegalChar(low @ 0xDC00..0xE000), end) = reference(text, at)? else {
+        return Ok(None);
+    };
+    Ok(char::from_u32(0x10000 + ((high - 0xD800) << 10) + (low - 0xDC00)).map(|c| (c, end)))
 }
 
 /// A string in single or double quotes.

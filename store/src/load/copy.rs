@@ -1,16 +1,33 @@
-//! Copying documents from one segment to another, which is how some are left out.
+//! Copying documents from one segment to another, which is how anything is left out.
+
+use std::ops::Range;
 
 use vertq_semantic::build::{BuildError, SegmentBuilder, Storage};
 use vertq_semantic::{Collection, Markup, Stream};
 
-/// Adds the documents of `from` whose index passes `keep`.
+/// How much of a document stays.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Keep {
+    Whole,
+    /// All but these elements, as in [`vertq_xml::Sink::omit_elements`].
+    Without(Vec<Range<u64>>),
+    Nothing,
+}
+
+/// Adds what `keep` says of each document of `from`. Those past its end stay whole.
 pub fn copy_documents<S: Storage>(
     from: &Collection,
-    keep: impl Fn(usize) -> bool,
+    keep: &[Keep],
     builder: &mut SegmentBuilder<S>,
 ) -> Result<(), BuildError> {
     let mut names = vec![None; from.names().len()];
-    for (index, document) in from.documents().iter().enumerate().filter(|(index, _)| keep(*index)) {
+    for (index, document) in from.documents().iter().enumerate() {
+        let omitted = match keep.get(index) {
+            Some(Keep::Nothing) => continue,
+            Some(Keep::Without(elements)) => &elements[..],
+            Some(Keep::Whole) | None => &[],
+        };
+        let mut sieve = Sieve { omitted, next: 0, open: Vec::new() };
         builder.start_document(document.source.clone(), document.hints.clone())?;
         from.replay(from.document_node(index), |markup| {
             let mut name = |id: u32| {
@@ -18,6 +35,7 @@ pub fn copy_documents<S: Storage>(
                     .get_or_insert_with(|| builder.intern(from.names()[id as usize].clone()))
             };
             let markup = match markup {
+                _ if !omitted.is_empty() && !sieve.passes(markup) => return Ok(()),
                 Markup::Open(id) => Markup::Open(name(id)),
                 Markup::Attribute(id, value) => Markup::Attribute(name(id), value),
                 other => other,
@@ -27,6 +45,31 @@ pub fn copy_documents<S: Storage>(
         builder.end_document();
     }
     Ok(())
+}
+
+struct Sieve<'s> {
+    omitted: &'s [Range<u64>],
+    /// The number of the next element.
+    next: u64,
+    /// Whether each open element stays.
+    open: Vec<bool>,
+}
+
+impl Sieve<'_> {
+    fn passes(&mut self, markup: Markup<'_>) -> bool {
+        match markup {
+            Markup::Close(_) => return self.open.pop().unwrap_or(true),
+            Markup::Open(_) => {
+                while self.omitted.first().is_some_and(|range| range.end <= self.next) {
+                    self.omitted = &self.omitted[1..];
+                }
+                self.open.push(self.omitted.first().is_none_or(|range| self.next < range.start));
+                self.next += 1;
+            }
+            _ => {}
+        }
+        self.open.last() != Some(&false)
+    }
 }
 
 /// Names are numbered as in `builder`.

@@ -1,5 +1,6 @@
 //! Feeds the reader's events to segment builders.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use vertq_semantic::build::{BuildError, SegmentBuilder, Storage};
@@ -9,7 +10,7 @@ use vertq_semantic::{Interrupt, Mark, Name, NameKind, Outline, Stream};
 use vertq_values::{Error, ErrorKind, Result, excerpt};
 use vertq_xml::{Batch, Declarations, DocumentInfo, EventKind, Sink};
 
-use super::Source;
+use super::{Keep, Source};
 use crate::LoadOptions;
 
 /// Where finished segments go.
@@ -21,23 +22,24 @@ pub trait Destination: Send {
     /// Says that a source of about this size comes next.
     fn expect(_storage: &mut Self::Storage, _bytes: u64) {}
 
-    /// Says that a document has started in the current segment.
-    fn started(&mut self, _document: &DocumentInfo) {}
-
     /// Whether a segment with this many nodes and bytes of text should end before a source of
     /// `next_bytes` starts.
     fn is_full(&self, nodes: u32, text_bytes: u64, next_bytes: u64) -> bool;
 
-    /// Takes a segment. The documents with the indices `abandoned` must be left out of it.
-    fn finish(
-        &mut self,
-        storage: Self::Storage,
-        outline: Outline,
-        abandoned: &[usize],
-    ) -> Result<()>;
+    fn finish(&mut self, storage: Self::Storage, outline: Outline) -> Result<()>;
 
     /// The error for a failed write.
     fn failure(&self, error: std::io::Error) -> Error;
+}
+
+/// What a load has read. The lists run through the documents of all its segments.
+#[derive(Default)]
+pub struct Loaded {
+    /// The number of each document's file.
+    pub files: Vec<u64>,
+    /// What must still be left out, since a fault or a replacement shows only afterwards.
+    pub keep: Vec<Keep>,
+    pub notes: Vec<String>,
 }
 
 const UNSEEN: u32 = u32::MAX;
@@ -48,34 +50,36 @@ pub struct Loader<'l, D: Destination> {
     builder: Option<SegmentBuilder<D::Storage>>,
     /// The builder's number for each of the reader's names, as an element and as an attribute.
     names: Vec<[u32; 2]>,
-    abandoned: Vec<usize>,
+    loaded: Loaded,
     source: Arc<str>,
     hints: Option<(Arc<Declarations>, Arc<Hints>)>,
 }
 
 impl<'l, D: Destination> Loader<'l, D> {
-    /// Reads `sources` into segments of `destination`, and returns notes for the user.
+    /// Reads `sources` into segments of `destination`.
     pub fn load(
         sources: Vec<Source>,
         options: &'l LoadOptions,
         destination: &'l mut D,
-    ) -> Result<Vec<String>> {
+    ) -> Result<Loaded> {
         let reading = vertq_xml::Options {
             strict: options.strict,
             recover: options.recover,
+            skip_bad_records: options.skip_bad_records,
+            namespaces: options.namespaces.clone(),
             no_dtd: options.no_dtd,
             dtd: options.dtd.clone(),
             encoding: options.encoding.clone(),
             threads: Workers::new(options.threads).threads(),
             chunk_bytes: None,
         };
-        let (names, abandoned) = Default::default();
+        let (names, loaded) = Default::default();
         let mut loader = Self {
             destination,
             options,
             builder: None,
             names,
-            abandoned,
+            loaded,
             source: "".into(),
             hints: None,
         };
@@ -85,14 +89,20 @@ impl<'l, D: Destination> Loader<'l, D> {
             &mut loader,
         )?;
         loader.end_segment()?;
-        Ok(notes)
+        Ok(Loaded { notes, ..loader.loaded })
     }
 
     fn end_segment(&mut self) -> Result<()> {
         let Some(builder) = self.builder.take() else { return Ok(()) };
         let (storage, outline) = builder.finish().map_err(|error| self.failure(error))?;
         self.names.clear();
-        self.destination.finish(storage, outline, &std::mem::take(&mut self.abandoned))
+        self.destination.finish(storage, outline)
+    }
+
+    fn keep_of_last(&mut self, keep: Keep) {
+        if let Some(last) = self.loaded.keep.last_mut() {
+            *last = keep;
+        }
     }
 
     fn failure(&self, error: BuildError) -> Error {
@@ -137,7 +147,8 @@ impl<D: Destination> Sink for Loader<'_, D> {
                 .insert(SegmentBuilder::new(self.destination.begin()?, self.options.block_limits)),
         };
         D::expect(builder.storage(), next_bytes);
-        self.destination.started(info);
+        self.loaded.files.push(info.file);
+        self.loaded.keep.push(Keep::Whole);
         builder.start_document(self.source.clone(), hints).map_err(|error| self.failure(error))
     }
 
@@ -153,8 +164,17 @@ impl<D: Destination> Sink for Loader<'_, D> {
     }
 
     fn abandon_document(&mut self) -> Result<()> {
-        self.abandoned.extend(self.builder.as_mut().map(SegmentBuilder::end_document));
-        Ok(())
+        self.keep_of_last(Keep::Nothing);
+        self.end_document()
+    }
+
+    fn omit_elements(&mut self, elements: Vec<Range<u64>>) {
+        self.keep_of_last(Keep::Without(elements));
+    }
+
+    fn retract_files(&mut self, files: Range<u64>) {
+        let first_of = |file| self.loaded.files.partition_point(|&earlier| earlier < file);
+        self.loaded.keep[first_of(files.start)..first_of(files.end)].fill(Keep::Nothing);
     }
 
     fn progress(&mut self, done: u64, total: Option<u64>) -> Result<()> {

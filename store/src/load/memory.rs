@@ -5,7 +5,7 @@ use vertq_semantic::{Collection, Outline, Segment};
 use vertq_values::{Error, ErrorKind, Result};
 
 use super::copy::copy_documents;
-use super::{Destination, Loader, Source};
+use super::{Destination, Keep, Loaded, Loader, Source};
 use crate::LoadOptions;
 
 /// A later document still has nearly all of a segment's 2^32 node numbers to itself.
@@ -13,16 +13,25 @@ const FULL_AT_NODES: u32 = 1 << 26;
 
 struct InMemory {
     segments: Vec<Segment>,
-    limits: BlockLimits,
 }
 
 pub fn into_memory(
     sources: Vec<Source>,
     options: &LoadOptions,
 ) -> Result<(Vec<Segment>, Vec<String>)> {
-    let mut memory = InMemory { segments: Vec::new(), limits: options.block_limits };
-    let notes = Loader::load(sources, options, &mut memory)?;
-    Ok((memory.segments, notes))
+    let mut memory = InMemory { segments: Vec::new() };
+    let Loaded { keep, notes, .. } = Loader::load(sources, options, &mut memory)?;
+    let mut later = &keep[..];
+    let leave_out = |segment: Segment| {
+        let keep;
+        (keep, later) = later.split_at(segment.outline.documents.len());
+        if keep.iter().all(|keep| *keep == Keep::Whole) {
+            return Ok(segment);
+        }
+        let all = Collection::new([segment]);
+        build(options.block_limits, |builder| copy_documents(&all, keep, builder))
+    };
+    Ok((memory.segments.into_iter().map(leave_out).collect::<Result<_>>()?, notes))
 }
 
 /// The segment that `fill` builds.
@@ -58,19 +67,8 @@ impl Destination for InMemory {
         nodes >= FULL_AT_NODES
     }
 
-    fn finish(
-        &mut self,
-        storage: MemoryStorage,
-        outline: Outline,
-        abandoned: &[usize],
-    ) -> Result<()> {
-        let mut segment = storage.into_segment(outline);
-        if !abandoned.is_empty() {
-            let all = Collection::new([segment]);
-            let keep = |index| abandoned.binary_search(&index).is_err();
-            segment = build(self.limits, |builder| copy_documents(&all, keep, builder))?;
-        }
-        self.segments.push(segment);
+    fn finish(&mut self, storage: MemoryStorage, outline: Outline) -> Result<()> {
+        self.segments.push(storage.into_segment(outline));
         Ok(())
     }
 

@@ -6,8 +6,8 @@ mod memory;
 mod source;
 mod tree;
 
-pub use copy::{add_markup, copy_documents};
-pub use loader::{Destination, Loader};
+pub use copy::{Keep, add_markup, copy_documents};
+pub use loader::{Destination, Loaded, Loader};
 pub use memory::into_memory;
 pub use source::Source;
 pub use tree::from_tree;

@@ -1,6 +1,7 @@
 //! Loads, removals and compactions: each writes new segments, and commits a new list of them.
 
 use std::io;
+use std::iter::zip;
 
 use hashbrown::HashSet;
 use vertq_semantic::build::{BuildError, SegmentBuilder};
@@ -16,7 +17,7 @@ use super::segment_writer::SegmentWriter;
 use super::snapshot::{self, Part};
 use super::transaction::Transaction;
 use super::{Store, segment_reader};
-use crate::load::{Loader, copy_documents};
+use crate::load::{Keep, Loader, copy_documents};
 use crate::{LoadOptions, Source, declarations, names};
 
 /// Compaction merges neighbours up to this size.
@@ -48,16 +49,21 @@ impl<'c> Change<'c> {
         for part in parts {
             match part {
                 Part::Xml(sources) => {
-                    let readings = Vec::new();
-                    let mut intake =
-                        Intake { segments: &mut self, held: &mut held, reading, readings };
-                    notes.extend(Loader::load(sources, options, &mut intake)?);
-                    reading = intake.reading;
+                    let first = held.len();
+                    let mut intake = Intake { segments: &mut self, held: &mut held };
+                    let loaded = Loader::load(sources, options, &mut intake)?;
+                    let documents = held[first..].iter_mut().flat_map(|held| &mut held.documents);
+                    let first_reading = reading + 1;
+                    for (document, (file, keep)) in documents.zip(zip(loaded.files, loaded.keep)) {
+                        reading = first_reading + file;
+                        (document.reading, document.keep) = (reading, keep);
+                    }
+                    notes.extend(loaded.notes);
                 }
                 Part::Stored { segments, .. } => {
                     reading += 1;
                     for segment in segments {
-                        let entry = self.copy(vec![segment], |_| true)?;
+                        let entry = self.copy(vec![segment], &[])?;
                         held.push(self.hold(entry, reading)?);
                     }
                 }
@@ -72,7 +78,7 @@ impl<'c> Change<'c> {
         let tail = sizes.take_while(|sum| *sum <= TAIL.1).count();
         if tail >= TAIL.0 {
             let tail = segments.split_off(segments.len() - tail);
-            segments.push(self.merge(&tail, |_| true)?);
+            segments.push(self.merge(&tail, &[])?);
         }
         notes.extend(self.check_semantics(&segments, &declared)?);
         self.check_cancelled()?;
@@ -92,7 +98,9 @@ impl<'c> Change<'c> {
             .map_err(|cause| self.store.folder.error(cause))?;
         drop(exact);
         for document in held.iter_mut().flat_map(|held| &mut held.documents) {
-            document.keep = !names.contains(&*document.name);
+            if names.contains(&*document.name) {
+                document.keep = Keep::Nothing;
+            }
         }
         let segments = self.leave_out(held)?;
         let declared = self.transaction.found().semantics.clone();
@@ -110,7 +118,7 @@ impl<'c> Change<'c> {
                 bytes <= MERGED_BYTES
             };
             let (run, later) = rest.split_at(rest.iter().take_while(fits).count().max(1));
-            segments.push(if run.len() == 1 { *first } else { self.merge(run, |_| true)? });
+            segments.push(if run.len() == 1 { *first } else { self.merge(run, &[])? });
             rest = later;
         }
         self.transaction.commit(segments, found.semantics)
@@ -121,7 +129,7 @@ impl<'c> Change<'c> {
     }
 
     fn hold(&self, entry: SegmentEntry, reading: u64) -> Result<Held> {
-        let document = |name: &str| HeldDocument { name: name.into(), reading, keep: true };
+        let document = |name: &str| HeldDocument { name: name.into(), reading, keep: Keep::Whole };
         let documents = Index::read(&self.store.folder, &entry)?.names().map(document).collect();
         Ok(Held { entry, documents })
     }
@@ -131,24 +139,20 @@ impl<'c> Change<'c> {
     fn leave_out(&mut self, held: Vec<Held>) -> Result<Vec<SegmentEntry>> {
         let mut segments = Vec::new();
         for Held { entry, documents } in held {
-            match documents.iter().filter(|document| document.keep).count() {
-                0 => {}
-                kept if kept == documents.len() => segments.push(entry),
-                _ => segments.push(self.merge(&[entry], |index| documents[index].keep)?),
+            let keep: Vec<_> = documents.into_iter().map(|document| document.keep).collect();
+            if keep.iter().any(|keep| *keep != Keep::Nothing) {
+                let is_whole = keep.iter().all(|keep| *keep == Keep::Whole);
+                segments.push(if is_whole { entry } else { self.merge(&[entry], &keep)? });
             }
         }
         Ok(segments)
     }
 
-    fn merge(
-        &mut self,
-        run: &[SegmentEntry],
-        keep: impl Fn(usize) -> bool,
-    ) -> Result<SegmentEntry> {
+    fn merge(&mut self, run: &[SegmentEntry], keep: &[Keep]) -> Result<SegmentEntry> {
         self.copy(self.open(run)?, keep)
     }
 
-    fn copy(&mut self, from: Vec<Segment>, keep: impl Fn(usize) -> bool) -> Result<SegmentEntry> {
+    fn copy(&mut self, from: Vec<Segment>, keep: &[Keep]) -> Result<SegmentEntry> {
         let mut builder = SegmentBuilder::new(self.writer(), self.options.block_limits);
         let written = copy_documents(&Collection::new(from), keep, &mut builder)
             .and_then(|()| builder.finish())

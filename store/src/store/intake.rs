@@ -7,11 +7,10 @@ use std::sync::Arc;
 use hashbrown::{HashMap, HashSet};
 use vertq_semantic::Outline;
 use vertq_values::{Error, Result, counted, excerpt};
-use vertq_xml::DocumentInfo;
 
 use super::manifest::SegmentEntry;
 use super::segment_writer::SegmentWriter;
-use crate::load::Destination;
+use crate::load::{Destination, Keep};
 
 /// Removing a document rewrites its segment, so a segment takes no more once it is this large.
 const FULL_AT_NODES: u32 = 8 << 20;
@@ -29,7 +28,7 @@ pub(super) struct HeldDocument {
     pub name: Arc<str>,
     /// Counts the files of this load from one. It is zero for what the store already had.
     pub reading: u64,
-    pub keep: bool,
+    pub keep: Keep,
 }
 
 /// Where segments are written.
@@ -41,10 +40,6 @@ pub(super) trait Segments: Send {
 pub(super) struct Intake<'i, S> {
     pub segments: &'i mut S,
     pub held: &'i mut Vec<Held>,
-    /// The last number that was given to a file.
-    pub reading: u64,
-    /// For each document of the segment being built.
-    pub readings: Vec<u64>,
 }
 
 impl<S: Segments> Destination for Intake<'_, S> {
@@ -54,28 +49,14 @@ impl<S: Segments> Destination for Intake<'_, S> {
         Ok(self.segments.writer())
     }
 
-    fn started(&mut self, document: &DocumentInfo) {
-        self.reading += u64::from(document.starts_file);
-        self.readings.push(self.reading);
-    }
-
     fn is_full(&self, nodes: u32, text_bytes: u64, next_bytes: u64) -> bool {
         nodes >= FULL_AT_NODES || text_bytes >= FULL_AT_TEXT_BYTES || next_bytes >= LARGE_FILE_BYTES
     }
 
-    fn finish(
-        &mut self,
-        writer: SegmentWriter,
-        outline: Outline,
-        abandoned: &[usize],
-    ) -> Result<()> {
-        let documents = outline.documents.iter().zip(self.readings.drain(..)).enumerate();
-        let documents = documents.map(|(index, (document, reading))| HeldDocument {
-            name: document.source.clone(),
-            reading,
-            keep: abandoned.binary_search(&index).is_err(),
-        });
-        let documents = documents.collect();
+    fn finish(&mut self, writer: SegmentWriter, outline: Outline) -> Result<()> {
+        let names = outline.documents.iter().map(|document| document.source.clone());
+        let documents =
+            names.map(|name| HeldDocument { name, reading: 0, keep: Keep::Whole }).collect();
         let entry = writer.finish(outline).map_err(|error| self.failure(error))?;
         self.held.push(Held { entry, documents });
         Ok(())
@@ -88,12 +69,13 @@ impl<S: Segments> Destination for Intake<'_, S> {
 
 /// Keeps only the last reading of each name, and returns notes for the user.
 pub(super) fn replace(held: &mut [Held]) -> Vec<String> {
-    let kept = held.iter().flat_map(|segment| &segment.documents).filter(|document| document.keep);
+    let kept =
+        held.iter().flat_map(|segment| &segment.documents).filter(|it| it.keep != Keep::Nothing);
     let latest: HashMap<_, _> = kept.map(|kept| (kept.name.clone(), kept.reading)).collect();
     let mut replaced = Vec::new();
     for document in held.iter_mut().flat_map(|segment| &mut segment.documents) {
-        if document.keep && document.reading < latest[&document.name] {
-            document.keep = false;
+        if document.keep != Keep::Nothing && document.reading < latest[&document.name] {
+            document.keep = Keep::Nothing;
             replaced.push(document.name.clone());
         }
     }

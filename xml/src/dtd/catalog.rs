@@ -1,19 +1,19 @@
 //! Finds a document's DTD, and parses each one once.
 
-use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashMap;
 
 use super::Dtd;
+use super::input::Modules;
+use super::shelf::{DtdFile, Shelf, file_name};
 use super::subset::Builder;
-use crate::error::{Error, Fault, brief, help};
+use crate::error::{Error, Fault, brief};
 use crate::options::Options;
 use crate::position::Cursor;
 use crate::qnames::QNames;
-use crate::source::{self, ArchivedDtd, Home};
-use crate::text::{self, Charset, Detected};
+use crate::source::{ArchivedDtd, Home};
 
 /// How many DTD files are remembered, for inputs with one in each of very many folders.
 const REMEMBERED: usize = 256;
@@ -24,14 +24,17 @@ pub struct Request<'t> {
     pub system_id: Option<&'t str>,
     pub subset: &'t str,
     pub standalone: bool,
+    /// HTML's entities need no declaration.
+    pub html: bool,
 }
 
 /// An external subset.
 struct External {
-    name: String,
-    bytes: Arc<[u8]>,
-    /// Parsed with no internal subset, by the value of `standalone`.
-    parsed: [Option<Arc<Dtd>>; 2],
+    file: DtdFile,
+    /// Where its modules are.
+    home: Home,
+    /// Parsed with no internal subset, by the values of `standalone` and `html`.
+    parsed: [[Option<Arc<Dtd>>; 2]; 2],
 }
 
 pub struct Catalog<'q> {
@@ -39,18 +42,24 @@ pub struct Catalog<'q> {
     options: &'q Options,
     /// By path; `None` for a file that is absent.
     files: HashMap<PathBuf, Option<External>>,
-    /// The DTDs of the current input's archives, by full name and by archive and file name.
-    archived: HashMap<String, (String, Arc<[u8]>)>,
-    searched_archive: bool,
-    /// Names that documents asked for before the archive reached them.
-    missed: HashSet<String>,
+    shelf: Shelf,
     /// The last DTD with an internal subset or a gap, since neighbours often repeat it.
     last: Option<(LastKey, Arc<Dtd>)>,
     /// What parsing DTDs has expanded to, for the caller to collect.
     pub expanded: u64,
 }
 
-type LastKey = (Option<PathBuf>, Option<String>, String, bool);
+#[derive(PartialEq)]
+struct LastKey {
+    external: Option<PathBuf>,
+    /// The name of an external subset that was not found.
+    absent: Option<String>,
+    subset: String,
+    /// The document's folder, if the subset may take modules from it.
+    folder: Option<PathBuf>,
+    standalone: bool,
+    html: bool,
+}
 
 /// A DTD that cannot be read.
 pub enum Refusal {
@@ -61,42 +70,21 @@ pub enum Refusal {
 
 impl<'q> Catalog<'q> {
     pub fn new(qnames: &'q QNames, options: &'q Options) -> Result<Self, Error> {
-        let mut catalog = Self {
-            qnames,
-            options,
-            files: HashMap::new(),
-            archived: HashMap::new(),
-            searched_archive: false,
-            missed: HashSet::new(),
-            last: None,
-            expanded: 0,
-        };
+        let mut files = HashMap::new();
         if let Some(path) = &options.dtd {
-            catalog.files.insert(path.clone(), Some(External::open(path)?));
+            let home = Home::Folder(path.parent().unwrap_or(Path::new("")).to_owned());
+            files.insert(path.clone(), Some(External::new(DtdFile::open(path)?, home)));
         }
-        Ok(catalog)
+        Ok(Self { qnames, options, files, shelf: Shelf::default(), last: None, expanded: 0 })
     }
 
     /// Forgets the archives of the input that has ended.
     pub fn end_input(&mut self) {
-        if !self.archived.is_empty() || !self.missed.is_empty() {
-            (self.archived, self.missed) = Default::default();
-        }
-        self.searched_archive = false;
+        self.shelf = Shelf::default();
     }
 
     pub fn add(&mut self, dtd: ArchivedDtd) -> Result<(), Error> {
-        let file_name = dtd.name.rsplit('/').next().unwrap_or_default();
-        for key in [dtd.name.clone(), anywhere_in(&dtd.archive, file_name)] {
-            if self.missed.contains(&key) {
-                let cause = "this DTD comes after a document that needs it, in a stream";
-                return Err(
-                    Error::new(&dtd.name, cause).help(Some("save the archive to a file first"))
-                );
-            }
-            self.archived.entry(key).or_insert_with(|| (dtd.name.clone(), dtd.bytes.clone()));
-        }
-        Ok(())
+        self.shelf.add(dtd)
     }
 
     pub fn load(&mut self, request: &Request<'_>, home: &Home) -> Result<Arc<Dtd>, Refusal> {
@@ -110,27 +98,36 @@ impl<'q> Catalog<'q> {
         let external = path.as_ref().and_then(|path| self.files.get_mut(path)?.as_mut());
         let absent = wanted.filter(|_| external.is_none());
         let mut parse = |external: Option<&External>| {
-            let (dtd, expanded) = parse(request, external, self.qnames, self.options)?;
+            let (dtd, expanded) =
+                parse(request, home, external, &mut self.shelf, self.qnames, self.options)?;
             self.expanded += expanded;
             Ok(dtd)
         };
+        let Request { standalone, html, .. } = *request;
         let external = match external {
             Some(external) if blank => {
-                let variant = usize::from(request.standalone);
-                let dtd = match &external.parsed[variant] {
+                let [row, column] = [standalone, html].map(usize::from);
+                let dtd = match &external.parsed[row][column] {
                     Some(dtd) => dtd.clone(),
                     None => Arc::new(parse(Some(external))?),
                 };
-                return Ok(external.parsed[variant].insert(dtd).clone());
+                return Ok(external.parsed[row][column].insert(dtd).clone());
             }
             other => other,
         };
-        let key = (path, absent, request.subset.to_owned(), request.standalone);
+        let folder = match home {
+            Home::Folder(folder) if request.subset.contains('%') => Some(folder.clone()),
+            Home::Archive { folder, .. } if request.subset.contains('%') => Some(folder.into()),
+            _ => None,
+        };
+        let subset = request.subset.to_owned();
+        let key = LastKey { external: path, absent, subset, folder, standalone, html };
         if let Some((_, dtd)) = self.last.as_ref().filter(|(last, _)| *last == key) {
             return Ok(dtd.clone());
         }
         let mut dtd = if blank { Dtd::default() } else { parse(external.as_deref())? };
-        if let Some(name) = &key.1 {
+        dtd.entities.html = html;
+        if let Some(name) = &key.absent {
             dtd.entities.gap =
                 Some(format!("the DTD '{}' is not beside the document", brief(name)));
         }
@@ -147,101 +144,56 @@ impl<'q> Catalog<'q> {
             Home::Folder(folder) => {
                 let path = folder.join(wanted);
                 if !self.files.contains_key(&path) {
-                    let found = is_inside(&path, folder).then(|| External::open(&path));
-                    self.files.insert(path.clone(), found.transpose()?);
+                    let is_in = |real: &Path, folder: &Path| real.parent() == Some(folder);
+                    let found = DtdFile::open_if(&path, folder, is_in)?;
+                    let found = found.map(|file| External::new(file, home.clone()));
+                    self.files.insert(path.clone(), found);
                 }
                 path
             }
-            Home::Archive { archive, folder, again } => {
-                let beside = format!("{folder}/{wanted}");
-                if let Some(origin) = again.as_ref().filter(|_| !self.searched_archive)
-                    && !self.archived.contains_key(&beside)
-                {
-                    self.searched_archive = true;
-                    source::archived_dtds(origin).into_iter().try_for_each(|dtd| self.add(dtd))?;
-                }
-                let found = [beside, anywhere_in(archive, wanted)].into_iter().find_map(|key| {
-                    let found = self.archived.get(&key);
-                    self.missed.extend(found.is_none().then_some(key));
-                    found
-                });
-                let Some((name, bytes)) = found else { return Ok(None) };
-                let known = self.files.entry(name.into()).or_default();
-                if known.as_ref().is_none_or(|known| !Arc::ptr_eq(&known.bytes, bytes)) {
-                    *known = Some(External::new(name.clone(), bytes.clone()));
+            Home::Archive { archive, again, .. } => {
+                let Some(file) = self.shelf.member(home, wanted, true)? else { return Ok(None) };
+                let path = PathBuf::from(&file.name);
+                let known = self.files.entry(path.clone()).or_default();
+                if known.as_ref().is_none_or(|known| !Arc::ptr_eq(&known.file.bytes, &file.bytes)) {
+                    let folder = file.name.rsplit_once('/').unwrap_or_default().0.to_owned();
+                    let (archive, again) = (archive.clone(), again.clone());
+                    *known = Some(External::new(file, Home::Archive { archive, folder, again }));
                     self.last = None;
                 }
-                name.into()
+                path
             }
         };
         Ok(self.files[&path].is_some().then_some(path))
     }
 }
 
-fn anywhere_in(archive: &str, file_name: &str) -> String {
-    format!("{archive}\0{file_name}")
-}
-
-/// The last part of a URL or of a path of any system.
-fn file_name(system_id: &str) -> String {
-    system_id.rsplit(['/', '\\', ':']).next().unwrap_or_default().replace("%20", " ")
-}
-
-/// Whether `path` is a plain file that really lies in `folder`, links followed.
-fn is_inside(path: &Path, folder: &Path) -> bool {
-    let real = (path.canonicalize(), folder.join(".").canonicalize());
-    matches!(real, (Ok(path), Ok(folder)) if path.is_file() && path.parent() == Some(&folder))
-}
-
 fn parse(
     request: &Request<'_>,
+    home: &Home,
     external: Option<&External>,
+    shelf: &mut Shelf,
     qnames: &QNames,
     options: &Options,
 ) -> Result<(Dtd, u64), Refusal> {
-    let size = request.subset.len() + external.map_or(0, |external| external.bytes.len());
-    let mut builder = Builder::new(qnames, size, options.strict, request.standalone);
-    builder.read(request.subset, false).map_err(Refusal::Internal)?;
+    let size = request.subset.len() + external.map_or(0, |external| external.file.bytes.len());
+    let encoding = options.encoding.as_deref();
+    let modules = (!options.strict).then_some(Modules { shelf, encoding });
+    let mut builder = Builder::new(qnames, size, options.strict, request.standalone, modules);
+    builder.read(request.subset, false, home).map_err(Refusal::Internal)?;
     let expanded = builder.expanded();
-    if let Some(external) = external {
-        external.read_into(&mut builder, options).map_err(Refusal::External)?;
+    if let Some(External { file, home, .. }) = external {
+        let text = file.text(encoding).map_err(Refusal::External)?;
+        let place = |fault| Refusal::External(Cursor::default().locate(&file.name, &text, fault));
+        builder.read(&text, true, home).map_err(place)?;
     }
-    Ok((builder.finish(), expanded))
+    let mut dtd = builder.finish();
+    dtd.entities.html = request.html;
+    Ok((dtd, expanded))
 }
 
 impl External {
-    fn new(name: String, bytes: Arc<[u8]>) -> Self {
-        Self { name, bytes, parsed: [None, None] }
-    }
-
-    fn open(path: &Path) -> Result<Self, Error> {
-        let name = path.to_string_lossy().into_owned();
-        match File::open(path).and_then(|mut file| source::read_dtd(&mut file)) {
-            Ok(bytes) => Ok(Self::new(name, bytes)),
-            Err(error) => Err(Error::new(&name, format!("cannot read this DTD: {error}"))),
-        }
-    }
-
-    fn decode(&self, given: Option<Charset>) -> text::Clean {
-        let Detected { charset, mark, .. } = Detected::from_head(&self.bytes, given);
-        text::clean(text::decode_all(&self.bytes[mark..], charset), charset, false)
-    }
-
-    fn read_into(&self, builder: &mut Builder<'_>, options: &Options) -> Result<(), Error> {
-        let mut clean = self.decode(None);
-        if let Some(label) = options.encoding.as_ref().filter(|_| clean.fault.is_some()) {
-            clean = self.decode(Charset::for_label(label).ok());
-        }
-        let fault = match clean.fault {
-            Some((fault, after)) => {
-                clean.text += &after;
-                Fault::new(fault.at, format!("broken DTD: {}", fault.cause)).help(help::NO_DTD)
-            }
-            None => match builder.read(&clean.text, true) {
-                Ok(()) => return Ok(()),
-                Err(fault) => fault,
-            },
-        };
-        Err(Cursor::default().locate(&self.name, &clean.text, fault))
+    fn new(file: DtdFile, home: Home) -> Self {
+        Self { file, home, parsed: Default::default() }
     }
 }

@@ -10,7 +10,7 @@ use crate::limits;
 type Children = BTreeMap<String, bool>;
 
 /// `contentspec ::= 'EMPTY' | 'ANY' | Mixed | children`
-pub fn read(input: &mut Input) -> Parse<Children> {
+pub fn read(input: &mut Input<'_>) -> Parse<Children> {
     if input.eat("EMPTY") || input.eat("ANY") {
         return Ok(Children::new());
     } else if !input.eat("(") {
@@ -21,7 +21,7 @@ pub fn read(input: &mut Input) -> Parse<Children> {
 }
 
 /// `Mixed ::= '(' S? '#PCDATA' (S? '|' S? Name)* S? ')*' | '(' S? '#PCDATA' S? ')'`
-fn mixed(input: &mut Input) -> Parse<Children> {
+fn mixed(input: &mut Input<'_>) -> Parse<Children> {
     let mut children = Children::new();
     input.space()?;
     while input.eat("|") {
@@ -36,7 +36,7 @@ fn mixed(input: &mut Input) -> Parse<Children> {
 }
 
 /// A choice or a sequence, after its `(`.
-fn group(input: &mut Input, depth: usize) -> Parse<Children> {
+fn group(input: &mut Input<'_>, depth: usize) -> Parse<Children> {
     if depth > limits::CONTENT_MODEL_DEPTH {
         let limit = limits::CONTENT_MODEL_DEPTH;
         return input.fail(format!("a content model nests past the limit of {limit} groups"));
@@ -61,7 +61,7 @@ fn group(input: &mut Input, depth: usize) -> Parse<Children> {
 }
 
 /// `cp ::= (Name | choice | seq) ('?' | '*' | '+')?`, with the space around it.
-fn particle(input: &mut Input, depth: usize) -> Parse<Children> {
+fn particle(input: &mut Input<'_>, depth: usize) -> Parse<Children> {
     input.space()?;
     let children = match input.eat("(") {
         true => group(input, depth + 1)?,
@@ -71,6 +71,6 @@ fn particle(input: &mut Input, depth: usize) -> Parse<Children> {
     Ok(children)
 }
 
-fn repeats(input: &mut Input) -> bool {
+fn repeats(input: &mut Input<'_>) -> bool {
     !input.eat("?") && (input.eat("*") || input.eat("+"))
 }

@@ -1,10 +1,12 @@
 //! The four kinds of declaration, each from after its keyword to before its `>`.
 
 use super::doctype::public_id;
+use super::input::Parameter;
 use super::subset::Builder;
 use super::{DefaultValue, content_model};
 use crate::entities::{Entity, Expander, collapse_spaces};
 use crate::error::Parse;
+use crate::options::Tolerance;
 use crate::syntax;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -118,8 +120,8 @@ impl Builder<'_> {
             return self.input.expected("#REQUIRED, #IMPLIED or a value in quotes");
         };
         // A value that will not apply may use entities that were not read.
-        let lenient = !self.applies();
-        let mut expander = Expander::new(&self.dtd.entities, self.input.budget, lenient);
+        let tolerance = Tolerance { strict: self.strict, recover: !self.applies() };
+        let mut expander = Expander::new(&self.dtd.entities, self.input.budget, tolerance);
         let mut value = Vec::new();
         self.input.take(|text, at| {
             Ok(((), expander.attribute_value(text, at + 1, quote, &mut value)?))
@@ -133,7 +135,7 @@ impl Builder<'_> {
 
     /// `'<!ENTITY' S ('%' S)? Name S (EntityValue | ExternalID NDataDecl?) S? '>'`
     pub(super) fn entity(&mut self) -> Parse<()> {
-        let outside = self.input.external || self.input.in_entity();
+        let outside = self.input.is_external() || self.input.in_entity();
         self.input.required_space()?;
         let parameter = self.input.eat("%");
         if parameter {
@@ -141,12 +143,13 @@ impl Builder<'_> {
         }
         let name = self.input.plain_name()?;
         self.input.required_space()?;
+        let mut system_id = String::new();
         let entity = if self.input.eat("\"") {
             Entity::Text(self.input.entity_value('"')?.into())
         } else if self.input.eat("'") {
             Entity::Text(self.input.entity_value('\'')?.into())
         } else {
-            self.external_id(false)?;
+            system_id = self.external_id(false)?;
             if !parameter && self.input.space()? && self.input.eat("NDATA") {
                 self.input.required_space()?;
                 self.input.plain_name()?;
@@ -159,8 +162,11 @@ impl Builder<'_> {
             return Ok(());
         }
         if parameter {
-            let text = if let Entity::Text(text) = entity { Some(text.into()) } else { None };
-            self.input.parameters.entry(name.into()).or_insert(text);
+            let parameter = match entity {
+                Entity::Text(text) => Parameter::Text(text.into()),
+                _ => self.input.external_parameter(system_id),
+            };
+            self.input.parameters.entry(name.into()).or_insert(parameter);
         } else if !self.dtd.entities.table.contains_key(name.as_str()) {
             self.dtd.entities.table.insert(name.as_str().into(), entity);
             self.outside.extend(outside.then_some(name));
@@ -173,11 +179,11 @@ impl Builder<'_> {
         self.input.required_space()?;
         self.input.plain_name()?;
         self.input.required_space()?;
-        self.external_id(true)
+        self.external_id(true).map(drop)
     }
 
     /// `ExternalID ::= 'SYSTEM' S SystemLiteral | 'PUBLIC' S PubidLiteral S SystemLiteral`
-    fn external_id(&mut self, public_alone: bool) -> Parse<()> {
+    fn external_id(&mut self, public_alone: bool) -> Parse<String> {
         let input = &mut self.input;
         let public = input.eat("PUBLIC");
         if public {
@@ -188,10 +194,10 @@ impl Builder<'_> {
         }
         let spaced = input.space()?;
         if public && public_alone && input.rest().starts_with('>') {
-            return Ok(());
+            return Ok(String::new());
         } else if !spaced {
             return input.expected("a space");
         }
-        input.take(|text, at| Ok(((), syntax::quoted(text, at)?.1)))
+        input.take(|text, at| syntax::quoted(text, at).map(|(id, end)| (id.to_owned(), end)))
     }
 }

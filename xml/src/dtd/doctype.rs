@@ -6,6 +6,7 @@ use crate::error::{Halt, Parse, fail};
 use crate::syntax::{self, byte_at, expected, looking_at, skip_space};
 
 pub struct Doctype<'t> {
+    pub public_id: Option<&'t str>,
     pub system_id: Option<&'t str>,
     /// What stands between the brackets.
     pub subset: Range<usize>,
@@ -20,12 +21,14 @@ pub fn doctype(text: &str, start: usize, unread: bool) -> Parse<Doctype<'_>> {
     let name_end = syntax::name(text, name_start)?;
     syntax::check_qualified(&text[name_start..name_end], name_start)?;
     let mut at = skip_space(text, name_end);
-    let mut system_id = None;
+    let (mut public_name, mut system_id) = (None, None);
     let public = looking_at(text, at, "PUBLIC")?;
     if public || looking_at(text, at, "SYSTEM")? {
         at += "SYSTEM".len();
         if public {
-            at = public_id(text, space(text, at)?)?;
+            let quote = space(text, at)?;
+            at = public_id(text, quote)?;
+            public_name = Some(&text[quote + 1..at - 1]);
         }
         let (id, end) = syntax::quoted(text, space(text, at)?)?;
         system_id = Some(id);
@@ -39,7 +42,7 @@ pub fn doctype(text: &str, start: usize, unread: bool) -> Parse<Doctype<'_>> {
     if byte_at(text, at)? != b'>' {
         return expected(text, at, "'>' to end the DOCTYPE");
     }
-    Ok(Doctype { system_id, subset, end: at + 1 })
+    Ok(Doctype { public_id: public_name, system_id, subset, end: at + 1 })
 }
 
 fn space(text: &str, at: usize) -> Parse<usize> {

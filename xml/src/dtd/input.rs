@@ -7,9 +7,11 @@ use std::rc::Rc;
 
 use hashbrown::HashMap;
 
+use super::shelf::{Base, Shelf};
 use crate::entities::{Budget, illegal_reference};
 use crate::error::{Fault, Halt, Parse, brief};
 use crate::limits;
+use crate::source::Home;
 use crate::syntax::{self, Reference};
 
 struct Frame {
@@ -18,33 +20,61 @@ struct Frame {
     at: usize,
     /// For an entity referred to between declarations: the sections that were open there.
     sections: Option<usize>,
+    /// The file's name, if this is a module.
+    file: Option<Rc<str>>,
+    base: Rc<Base>,
+    /// In the external subset or a module, where the rules are wider.
+    external: bool,
 }
 
-pub struct Input {
+#[derive(Clone)]
+pub enum Parameter {
+    Text(Rc<str>),
+    /// A system identifier that is not yet looked up.
+    External(String, Rc<Base>),
+    Module {
+        file: Rc<str>,
+        text: Rc<str>,
+        base: Rc<Base>,
+    },
+    Absent,
+}
+
+/// What reading modules takes.
+pub struct Modules<'m> {
+    pub shelf: &'m mut Shelf,
+    pub encoding: Option<&'m str>,
+}
+
+pub struct Input<'m> {
     frame: Frame,
     outer: Vec<Frame>,
-    pub external: bool,
+    /// `None` under `--strict`, which takes no liberty.
+    modules: Option<Modules<'m>>,
+    pub has_modules: bool,
     /// How many INCLUDE sections are open.
     pub sections: usize,
-    /// `None` for an external entity.
-    pub parameters: HashMap<Rc<str>, Option<Rc<str>>>,
+    pub parameters: HashMap<Rc<str>, Parameter>,
     /// The first entity that was referred to and not read.
     pub unread: Option<String>,
     pub budget: Budget,
 }
 
 impl Frame {
-    fn outermost(text: &str, at: usize) -> Self {
-        Self { name: "".into(), text: text.into(), at, sections: Some(0) }
+    fn outermost(text: &str, external: bool, home: &Home) -> Self {
+        let (name, text) = ("".into(), text.into());
+        let base = Rc::new(Base { root: home.clone(), below: Vec::new() });
+        Self { name, text, at: 0, sections: Some(0), file: None, base, external }
     }
 }
 
-impl Input {
-    pub fn new(budget: Budget) -> Self {
+impl<'m> Input<'m> {
+    pub fn new(budget: Budget, modules: Option<Modules<'m>>) -> Self {
         Self {
-            frame: Frame::outermost("", 0),
+            frame: Frame::outermost("", false, &Home::Nowhere),
             outer: Vec::new(),
-            external: false,
+            modules,
+            has_modules: false,
             sections: 0,
             parameters: HashMap::new(),
             unread: None,
@@ -52,8 +82,25 @@ impl Input {
         }
     }
 
-    pub fn start(&mut self, text: &str, at: usize, external: bool) {
-        (self.frame, self.external) = (Frame::outermost(text, at), external);
+    pub fn start(&mut self, text: &str, external: bool, home: &Home) -> Parse<()> {
+        self.frame = Frame::outermost(text, external, home);
+        if external { self.skip_text_declaration() } else { Ok(()) }
+    }
+
+    fn skip_text_declaration(&mut self) -> Parse<()> {
+        if syntax::at_declaration(self.rest(), 0).unwrap_or(false) {
+            self.take(|text, at| Ok(((), syntax::declaration(text, at, true)?.1)))?;
+        }
+        Ok(())
+    }
+
+    pub fn is_external(&self) -> bool {
+        self.frame.external
+    }
+
+    /// An external parameter entity that is declared here.
+    pub fn external_parameter(&self, system_id: String) -> Parameter {
+        Parameter::External(system_id, self.frame.base.clone())
     }
 
     pub fn in_entity(&self) -> bool {
@@ -72,8 +119,13 @@ impl Input {
 
     pub fn fail<T>(&self, cause: impl Into<String>) -> Parse<T> {
         let mut cause = cause.into();
-        if self.in_entity() {
+        if self.in_entity() && self.frame.file.is_none() {
             cause += &format!(" (in %{};)", brief(&self.frame.name));
+        }
+        let mut frames = self.outer.iter().chain([&self.frame]);
+        if let Some(Frame { file: Some(file), text, at, .. }) = frames.rfind(|it| it.file.is_some())
+        {
+            cause += &format!(" (in {file}:{})", text[..*at].matches('\n').count() + 1);
         }
         Err(Fault::new(self.outer.first().unwrap_or(&self.frame).at, cause).into())
     }
@@ -143,16 +195,26 @@ impl Input {
 
     /// Enters the entity referred to here, and tells whether it can be read.
     fn enter(&mut self, sections: Option<usize>) -> Parse<bool> {
-        if sections.is_none() && !self.external {
+        if sections.is_none() && !self.is_external() {
             return self
                 .fail("in an internal subset, parameter entities only go between declarations");
         }
         self.expect("%")?;
         let name = self.name()?;
         self.expect(";")?;
-        let Some((name, Some(text))) = self.parameters.get_key_value(name.as_str()) else {
-            self.unread.get_or_insert(name);
-            return Ok(false);
+        // Inside a declaration, a module could carry a file's text into the document.
+        if sections.is_some() {
+            self.look_up(&name)?;
+        }
+        let (name, text, file, base) = match self.parameters.get_key_value(name.as_str()) {
+            Some((name, Parameter::Text(text))) => (name, text, None, &self.frame.base),
+            Some((name, Parameter::Module { file, text, base })) if sections.is_some() => {
+                (name, text, Some(file.clone()), base)
+            }
+            _ => {
+                self.unread.get_or_insert(name);
+                return Ok(false);
+            }
         };
         if self.outer.iter().chain([&self.frame]).any(|frame| frame.name == *name) {
             return self.fail(format!("the entity %{}; refers to itself", brief(name)));
@@ -162,9 +224,37 @@ impl Input {
         if let Err(Halt::Fault(fault)) = self.budget.charge(text.len().max(1) as u64, 0) {
             return self.fail(fault.cause);
         }
-        let frame = Frame { name: name.clone(), text: text.clone(), at: 0, sections };
+        let (name, text, base) = (name.clone(), text.clone(), base.clone());
+        let external = self.frame.external || file.is_some();
+        let frame = Frame { name, text, at: 0, sections, file, base, external };
         self.outer.push(std::mem::replace(&mut self.frame, frame));
+        if self.frame.file.is_some() {
+            self.skip_text_declaration()?;
+        }
         Ok(true)
+    }
+
+    /// Reads the module that a parameter entity names, if there is one.
+    fn look_up(&mut self, name: &str) -> Parse<()> {
+        let (Some(Parameter::External(system_id, base)), Some(Modules { shelf, encoding })) =
+            (self.parameters.get(name), &mut self.modules)
+        else {
+            return Ok(());
+        };
+        let found = shelf.module(base, system_id).and_then(|found| {
+            found.map(|(file, base)| Ok((file.text(*encoding)?, file.name, base))).transpose()
+        });
+        let parameter = match found {
+            Ok(Some((text, file, base))) => {
+                self.budget.add_input(text.len());
+                self.has_modules = true;
+                Parameter::Module { file: file.into(), text: text.into(), base: base.into() }
+            }
+            Ok(None) => Parameter::Absent,
+            Err(error) => return self.fail(error.headline().replacen("broken DTD: ", "", 1)),
+        };
+        self.parameters.insert(name.into(), parameter);
+        Ok(())
     }
 
     fn leave(&mut self) -> bool {
@@ -244,7 +334,8 @@ impl Input {
             match self.rest().bytes().next() {
                 Some(b'%') => drop(self.enter(None)?),
                 Some(b'&') => {
-                    self.take(|text, at| Ok(((), value_reference(text, at, &mut value)?)))?
+                    let strict = self.modules.is_none();
+                    self.take(|text, at| Ok(((), value_reference(text, at, strict, &mut value)?)))?
                 }
                 Some(_) => break,
                 None if included => drop(self.leave()),
@@ -257,12 +348,19 @@ impl Input {
 }
 
 /// Characters are resolved at once, and general entities where the value is used.
-fn value_reference(text: &str, at: usize, value: &mut String) -> Parse<usize> {
+fn value_reference(text: &str, at: usize, strict: bool, value: &mut String) -> Parse<usize> {
     let (reference, end) = syntax::reference(text, at)?;
     match reference {
         Reference::Char(c) => value.push(c),
         Reference::Entity(_) => value.push_str(&text[at..end]),
-        Reference::IllegalChar => return Err(illegal_reference(text, at, end).into()),
+        Reference::IllegalChar(number) => match syntax::surrogate_pair(number, text, end)? {
+            // Joined where the value is used, which makes the note.
+            Some((_, end)) if !strict => {
+                value.push_str(&text[at..end]);
+                return Ok(end);
+            }
+            _ => return Err(illegal_reference(text, at, end).into()),
+        },
         Reference::Bare => return Err(Fault::new(at, "this '&' does not start a reference").into()),
     }
     Ok(end)

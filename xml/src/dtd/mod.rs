@@ -5,6 +5,7 @@ mod content_model;
 mod declarations;
 mod doctype;
 mod input;
+mod shelf;
 mod subset;
 
 use std::sync::Arc;
@@ -28,6 +29,7 @@ pub struct Dtd {
     pub declarations: Option<Arc<Declarations>>,
     /// A parameter entity that was not read, so that the declarations after it do not apply.
     pub unread: Option<String>,
+    pub has_modules: bool,
 }
 
 impl Dtd {

@@ -5,15 +5,16 @@ use std::sync::Arc;
 use hashbrown::HashSet;
 
 use super::Dtd;
-use super::input::Input;
+use super::input::{Input, Modules};
 use crate::entities::{Budget, Entity};
 use crate::error::{Fault, Halt, Parse, brief, help};
 use crate::events::Declarations;
 use crate::qnames::{QName, QNames};
+use crate::source::Home;
 use crate::syntax;
 
 pub struct Builder<'q> {
-    pub(super) input: Input,
+    pub(super) input: Input<'q>,
     pub(super) qnames: &'q QNames,
     pub(super) dtd: Dtd,
     pub(super) meaning: Declarations,
@@ -22,14 +23,20 @@ pub struct Builder<'q> {
     pub(super) attributes: HashSet<(QName, QName)>,
     /// General entities declared in the external subset or inside a parameter entity.
     pub(super) outside: Vec<String>,
-    strict: bool,
+    pub(super) strict: bool,
     standalone: bool,
 }
 
 impl<'q> Builder<'q> {
-    pub fn new(qnames: &'q QNames, input_bytes: usize, strict: bool, standalone: bool) -> Self {
+    pub fn new(
+        qnames: &'q QNames,
+        input_bytes: usize,
+        strict: bool,
+        standalone: bool,
+        modules: Option<Modules<'q>>,
+    ) -> Self {
         Self {
-            input: Input::new(Budget::new(0, input_bytes as u64)),
+            input: Input::new(Budget::new(0, input_bytes as u64), modules),
             qnames,
             dtd: Dtd::default(),
             meaning: Declarations::default(),
@@ -42,9 +49,8 @@ impl<'q> Builder<'q> {
     }
 
     /// Reads a subset; the internal one goes first.
-    pub fn read(&mut self, text: &str, external: bool) -> Result<(), Fault> {
-        self.input.start(text, 0, external);
-        let fault = match self.subset() {
+    pub fn read(&mut self, text: &str, external: bool, home: &Home) -> Result<(), Fault> {
+        let fault = match self.input.start(text, external, home).and_then(|()| self.subset()) {
             Ok(()) => return Ok(()),
             Err(Halt::Fault(fault)) => *fault,
             Err(Halt::More) => Fault::new(text.len(), "it ends too soon"),
@@ -66,6 +72,7 @@ impl<'q> Builder<'q> {
         let unread = self.input.unread.as_deref();
         self.dtd.entities.gap =
             unread.map(|name| format!("the DTD's %{}; is not read", brief(name)));
+        self.dtd.has_modules = self.input.has_modules;
         self.dtd.declarations = Some(Arc::new(self.meaning));
         self.dtd
     }
@@ -82,9 +89,6 @@ impl<'q> Builder<'q> {
 
     /// `extSubset ::= TextDecl? (markupdecl | conditionalSect | DeclSep)*`
     fn subset(&mut self) -> Parse<()> {
-        if self.input.external && syntax::at_declaration(self.input.rest(), 0).unwrap_or(false) {
-            self.input.take(|text, at| Ok(((), syntax::declaration(text, at, true)?.1)))?;
-        }
         while self.input.next_declaration()? {
             match self.markup() {
                 Err(Halt::More) => self.input.skip_past('>')?,
@@ -100,7 +104,7 @@ impl<'q> Builder<'q> {
             return input.take(|text, at| Ok(((), syntax::comment(text, at)?.1)));
         } else if input.rest().starts_with("<?") {
             return input.take(|text, at| Ok(((), syntax::instruction(text, at, strict)?.1)));
-        } else if input.external && input.eat("<![") {
+        } else if input.is_external() && input.eat("<![") {
             return self.conditional_section();
         } else if input.sections > 0 && input.eat("]]>") {
             input.sections -= 1;

@@ -43,12 +43,11 @@ impl Scan<'_, '_, '_> {
         stop
     }
 
-    /// Books what a whole token spent and mended, and tells whether to pause.
+    /// Books what a whole token spent, and tells whether to pause.
     fn settle(&mut self) -> bool {
         let budget = &mut self.expander.budget;
         self.out.expanded += budget.spent - budget.settled;
         budget.settled = budget.spent;
-        self.out.repairs = self.expander.repairs;
         self.expander.changed = false;
         self.out.expanded > PAUSE_EXPANDED
     }

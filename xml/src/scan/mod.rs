@@ -13,6 +13,7 @@ pub use tokens::{Stop, Tokens};
 
 use crate::dtd::Dtd;
 use crate::entities::{Budget, Expander};
+use crate::options::Tolerance;
 use crate::qnames::QNames;
 use name_cache::NameCache;
 
@@ -24,13 +25,12 @@ pub struct Context<'d> {
     pub depth: usize,
     pub in_cdata: bool,
     pub budget: Budget,
-    pub recover: bool,
 }
 
 /// One thread's scanner.
 pub struct Scanner<'q> {
     names: NameCache<'q>,
-    strict: bool,
+    tolerance: Tolerance,
 }
 
 /// A scan in progress.
@@ -44,8 +44,8 @@ struct Scan<'s, 'q, 'd> {
 }
 
 impl<'q> Scanner<'q> {
-    pub fn new(qnames: &'q QNames, strict: bool) -> Self {
-        Self { names: NameCache::new(qnames), strict }
+    pub fn new(qnames: &'q QNames, tolerance: Tolerance) -> Self {
+        Self { names: NameCache::new(qnames), tolerance }
     }
 
     /// Scans whole tokens from `start` into `out`, whose old contents are dropped.
@@ -59,14 +59,16 @@ impl<'q> Scanner<'q> {
         out.reset(start, context.in_cdata);
         let mut scan = Scan {
             names: &mut self.names,
-            strict: self.strict,
+            strict: self.tolerance.strict,
             dtd: context.dtd,
-            expander: Expander::new(&context.dtd.entities, context.budget, context.recover),
+            expander: Expander::new(&context.dtd.entities, context.budget, self.tolerance),
             depth: context.depth,
             out: std::mem::take(out),
         };
         let stop = scan.content(text, start);
         *out = scan.out;
+        let Expander { repairs, budget, .. } = scan.expander;
+        (out.repairs, out.wasted) = (repairs, budget.spent - budget.settled);
         stop
     }
 }

@@ -53,8 +53,6 @@ impl Speculation {
                 depth: if in_prolog { 0 } else { UNKNOWN_DEPTH },
                 in_cdata: false,
                 budget: Budget::fixed(allowance),
-                // Repairs are left to the in-order scan, which counts each exactly once.
-                recover: false,
             };
             let mut run = spare.take().unwrap_or_default();
             let stop = scanner.scan(text, at, context, &mut run);
@@ -83,8 +81,10 @@ impl Speculation {
             self.next += 1;
         }
         let run = &mut self.runs[self.next];
-        let unaffected =
-            run.expanded == 0 && guess.attributes.is_empty() && dtd.attributes.is_empty();
+        let unaffected = run.expanded == 0
+            && run.repairs.is_empty()
+            && guess.attributes.is_empty()
+            && dtd.attributes.is_empty();
         (run.start == at && run.end > at && (unaffected || Arc::ptr_eq(guess, dtd))).then_some(run)
     }
 }

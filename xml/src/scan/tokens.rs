@@ -1,6 +1,8 @@
 //! What a scan produces.
 
-use crate::entities::Repairs;
+use std::mem::take;
+
+use crate::entities::{Repair, Repairs};
 use crate::error::Halt;
 use crate::events::{Batch, Event, EventKind, Name};
 use crate::qnames::QName;
@@ -30,7 +32,10 @@ pub struct Tokens {
     pub in_cdata: bool,
     /// Bytes that entities and defaults added.
     pub expanded: u64,
-    pub repairs: Repairs,
+    /// What they added in a token that was then given up.
+    pub wasted: u64,
+    /// Each with its offset in the scanned text, which may lie past `end`.
+    pub(super) repairs: Vec<(u32, Repair)>,
 }
 
 impl Tokens {
@@ -67,6 +72,47 @@ impl Tokens {
         self.declaring.retain(|&index| (index as usize) < events);
         self.text.truncate(text);
         self.values.truncate(self.events.last().map_or(0, |last| last.value_end as usize));
+    }
+
+    /// Adds a namespace declaration after each of these events, which are in order.
+    #[cold]
+    pub fn declare_after(&mut self, declarations: impl Iterator<Item = (usize, impl AsRef<str>)>) {
+        let mut declarations = declarations.peekable();
+        let (events, places, values) =
+            (take(&mut self.events), take(&mut self.places), take(&mut self.values));
+        let mut start = 0;
+        for (index, (event, place)) in events.into_iter().zip(places).enumerate() {
+            let mut push = |kind, value: &[u8]| {
+                self.values.extend_from_slice(value);
+                self.events.push(Event { kind, value_end: self.values.len() as u32, ..event });
+                self.places.push(place);
+            };
+            push(event.kind, &values[start..event.value_end as usize]);
+            start = event.value_end as usize;
+            if let Some((_, declaration)) = declarations.next_if(|(after, _)| *after == index) {
+                push(EventKind::Namespace, declaration.as_ref().as_bytes());
+            }
+        }
+    }
+
+    /// The repairs that were made before the offset `end`.
+    pub fn repairs(&self, end: usize) -> Repairs {
+        let mut repairs = Repairs::default();
+        for &(_, repair) in self.repairs.iter().filter(|(place, _)| (*place as usize) < end) {
+            repairs.add(repair, 1);
+        }
+        repairs
+    }
+
+    /// Drops the tag that holds the offset `at`, and all after it.
+    pub fn cut_before_tag(&mut self, at: usize) {
+        let through = self.places.partition_point(|&place| place as usize <= at);
+        let is_tag = |event: &Event| matches!(event.kind, EventKind::Open | EventKind::Close);
+        let tag = self.events[..through].iter().rposition(is_tag).unwrap_or(0);
+        // All that an entity holds has the place of its reference.
+        let first = self.places.partition_point(|&place| place < self.places[tag]);
+        (self.end, self.in_cdata) = (self.places[first] as usize, false);
+        self.truncate(first, self.events[first].text_end as usize);
     }
 
     pub fn is_empty(&self) -> bool {

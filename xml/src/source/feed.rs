@@ -7,20 +7,18 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::files::{self, Listed};
-use super::item::{ArchivedDtd, Chunk, FileInfo, Home, Item, Origin};
+use super::item::{Chunk, FileInfo, Home, Item, Origin};
 use super::readers::{Counted, describe};
 use super::sniff::{self, Content};
 use super::unpack::{self, Member, Visitor};
 use super::{Flow, Stopped};
-use crate::error::{Error, Fault, help, printable};
+use crate::error::{Error, Examples, Fault, help, printable};
 use crate::options::{Input, Options};
 use crate::position::Cursor;
 use crate::text::{self, Charset, Decoder, Detected};
 
 /// With its tokens, a chunk of this size stays in a core's own cache.
 const CHUNK_BYTES: usize = 256 << 10;
-/// How many skipped files a note names.
-const NAMED_IN_NOTE: usize = 5;
 
 pub trait Outlet {
     fn push(&mut self, item: Item) -> Flow;
@@ -91,6 +89,7 @@ impl Plan {
             chunk_bytes: self.chunk_bytes,
             buffer: Vec::new(),
             tally: Tally::default(),
+            files: 0,
         };
         self.listings.into_iter().try_for_each(|listing| feeder.listing(listing))
     }
@@ -100,8 +99,8 @@ impl Plan {
 #[derive(Default)]
 struct Tally {
     handed_on: u64,
-    skipped: u64,
-    skipped_names: Vec<String>,
+    skipped: Examples,
+    hidden: Examples,
 }
 
 struct Feeder<'f> {
@@ -111,6 +110,7 @@ struct Feeder<'f> {
     chunk_bytes: usize,
     buffer: Vec<u8>,
     tally: Tally,
+    files: u64,
 }
 
 impl Feeder<'_> {
@@ -140,27 +140,33 @@ impl Feeder<'_> {
                 }
             }
         }
-        let Tally { handed_on, skipped, skipped_names } = std::mem::take(&mut self.tally);
-        let more = if skipped > skipped_names.len() as u64 { ", …" } else { "" };
-        let what = if skipped == 1 { "file that is" } else { "files that are" };
-        let note = format!("skipped {skipped} {what} not XML: {}{more}", skipped_names.join(", "));
-        match (handed_on, skipped) {
-            (0, 0) => self.outlet.push(Item::Broken(Error::new(&name, "holds no XML files"))),
-            (0, _) => self
-                .outlet
-                .push(Item::Broken(Error::new(&name, format!("holds no XML files; {note}")))),
-            (_, 0) => Ok(()),
-            _ => self.outlet.push(Item::Note(printable(&format!("{name}: {note}")))),
+        let Tally { handed_on, skipped, hidden } = std::mem::take(&mut self.tally);
+        let kinds = [
+            (skipped, "file that is not XML", "files that are not XML"),
+            (hidden, "hidden or temporary file or folder", "hidden or temporary files and folders"),
+        ];
+        let mut notes = kinds.into_iter().filter_map(|(names, one, many)| match names.count {
+            0 => None,
+            1 => Some(format!("skipped 1 {one}: {names}")),
+            count => Some(format!("skipped {count} {many}: {names}")),
+        });
+        if handed_on == 0 {
+            let cause = notes.fold("holds no XML files".to_owned(), |all, note| all + "; " + &note);
+            return self.outlet.push(Item::Broken(Error::new(&name, cause)));
         }
+        notes.try_for_each(|note| {
+            self.outlet.push(Item::Note(printable(&format!("{name}: {note}"))))
+        })
     }
 
     fn listed(&mut self, file: Listed) -> Flow {
         let mut member = Member::outermost(file.path.to_string_lossy().into_owned());
         if file.path == Path::new("-") {
             return self.stream(&member, io::stdin().lock());
-        } else if file.in_folder
-            && (file.size.is_none() || sniff::has_extension(&member.name, &["dtd"]))
-        {
+        } else if file.is_hidden() {
+            self.tally.hidden.add(member.name);
+            return Ok(());
+        } else if file.in_folder && (file.size.is_none() || sniff::is_dtd_file(&member.name)) {
             // A pipe in a folder could block for ever, and a DTD there is no surprise.
             let Some(size) = file.size else { return self.skip(&member) };
             self.done.set(self.done.get() + size);
@@ -193,10 +199,7 @@ impl Feeder<'_> {
     }
 
     fn skip(&mut self, member: &Member) -> Flow {
-        self.tally.skipped += 1;
-        if self.tally.skipped_names.len() < NAMED_IN_NOTE {
-            self.tally.skipped_names.push(member.name.clone());
-        }
+        self.tally.skipped.add(&member.name);
         Ok(())
     }
 
@@ -239,7 +242,7 @@ impl Visitor for Feeder<'_> {
         let encoding = Detected::from_head(head, self.encoding);
         let content = sniff::content(head, rest.is_none(), encoding);
         // These can start with `<` and are never documents.
-        let lookalike = sniff::has_extension(&member.name, &["ent", "mod", "md", "php"]);
+        let lookalike = sniff::has_extension(&member.name, &["md", "php"]);
         if member.optional && (content != Content::Xml || lookalike) {
             return self.skip(member);
         }
@@ -249,8 +252,12 @@ impl Visitor for Feeder<'_> {
             let fault = Fault::new(start.len() - start.trim_ascii_start().len(), cause);
             let error = Cursor::default().locate(&member.name, &start, fault);
             return self.outlet.push(Item::Broken(error));
+        } else if let Content::Binary(cause) = content {
+            return self.outlet.push(Item::Broken(Error::new(&member.name, cause)));
         }
+        self.files += 1;
         self.outlet.push(Item::Begin(Box::new(FileInfo {
+            number: self.files - 1,
             name: member.name.clone(),
             size: member.size,
             home: member.home.clone(),
@@ -268,8 +275,12 @@ impl Visitor for Feeder<'_> {
         }
     }
 
-    fn dtd(&mut self, dtd: ArchivedDtd) -> Flow {
-        self.outlet.push(Item::Dtd(dtd))
+    fn files(&self) -> u64 {
+        self.files
+    }
+
+    fn item(&mut self, item: Item) -> Flow {
+        self.outlet.push(item)
     }
 
     fn broken(&mut self, name: &str, cause: String) -> Flow {

@@ -4,19 +4,33 @@ use std::fs::{self, Metadata};
 use std::io;
 use std::path::{Path, PathBuf};
 
+use super::pattern;
 use super::sniff::{self, Content, HEAD_BYTES};
 use crate::error::Error;
 use crate::text::{Detected, fill};
 
 /// A store in a folder is skipped whole: its text files may look like XML, and may be growing.
 const STORE_MARK: &str = "vertq.manifest";
+/// Where Spark and Hadoop keep the unfinished copies of their output.
+const TEMPORARY: &str = "_temporary";
 
 pub struct Listed {
     pub path: PathBuf,
-    /// `None` for standard input, a pipe, a device or a link to nothing.
+    /// `None` for standard input, a pipe, a device, a link to nothing, and what is hidden.
     pub size: Option<u64>,
     /// Found in a folder, where a file need not be XML.
     pub in_folder: bool,
+}
+
+impl Listed {
+    /// In a folder, such a file or folder mostly holds copies of the others.
+    pub fn is_hidden(&self) -> bool {
+        self.in_folder && has_hidden_name(&self.path)
+    }
+}
+
+fn has_hidden_name(path: &Path) -> bool {
+    path.file_name().is_some_and(|name| name.as_encoded_bytes()[0] == b'.' || name == TEMPORARY)
 }
 
 /// The files of a path, folder or glob, in the order in which they are read.
@@ -26,7 +40,7 @@ pub fn list(path: &Path) -> Result<Vec<Listed>, Error> {
         files.push(Listed { path: path.to_owned(), size: None, in_folder: false });
         return Ok(files);
     }
-    let pattern = path.to_str().filter(|text| text.contains(['*', '?', '[']));
+    let pattern = path.to_str().filter(|text| pattern::has_wildcards(text) || text.contains('{'));
     match (fs::metadata(path), pattern) {
         (Ok(metadata), _) => add(path.to_owned(), &metadata, &mut files)?,
         (Err(error), None) => return Err(cannot_open(path, &error)),
@@ -41,6 +55,7 @@ pub fn reads(sources: &[PathBuf], file: &Path) -> bool {
     let may_hold_xml = may_hold_xml(&file);
     let is_it = |listed: &Listed| {
         (may_hold_xml || !listed.in_folder)
+            && !listed.is_hidden()
             && (listed.path.file_name() == file.file_name() || listed.path.is_symlink())
             && listed.path.canonicalize().is_ok_and(|own| own == file)
     };
@@ -63,21 +78,40 @@ pub fn cannot_open(path: &Path, error: &io::Error) -> Error {
 }
 
 fn add_matches(pattern: &str, files: &mut Vec<Listed>) -> Result<(), Error> {
+    let invalid = |cause: &str| Error::new(pattern, format!("not a file or a pattern: {cause}"));
     let like_a_shell =
         glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
-    let matches = glob::glob_with(pattern, like_a_shell)
-        .map_err(|error| Error::new(pattern, format!("not a file or a pattern: {}", error.msg)))?;
-    let matches: Result<Vec<PathBuf>, _> = matches.collect();
-    let mut matches = matches.map_err(|error| cannot_open(error.path(), error.error()))?;
+    let mut matches = Vec::new();
+    for alternative in pattern::alternatives(pattern).map_err(|cause| invalid(&cause))? {
+        // As in a shell, a name that braces spell out must be there.
+        if !pattern::has_wildcards(&alternative) {
+            matches.push(PathBuf::from(alternative));
+            continue;
+        }
+        let plain = pattern::with_plain_sets(&alternative).map_err(|cause| invalid(&cause))?;
+        for path in glob::glob_with(&plain, like_a_shell).map_err(|error| invalid(error.msg))? {
+            matches.push(path.map_err(|error| cannot_open(error.path(), error.error()))?);
+        }
+    }
     if matches.is_empty() {
         return Err(Error::new(pattern, "no file matches this pattern"));
+    }
+    let skips_temporary = !pattern.contains(TEMPORARY);
+    for path in matches.iter_mut().filter(|_| skips_temporary) {
+        if let Some(folder) = path.ancestors().filter(|it| it.ends_with(TEMPORARY)).last() {
+            *path = folder.to_owned();
+        }
     }
     matches.sort();
     // `**` can match a folder and also what is in it.
     matches.dedup_by(|later, earlier| later.starts_with(earlier));
     for path in matches {
-        let metadata = fs::metadata(&path).map_err(|error| cannot_open(&path, &error))?;
-        add(path, &metadata, files)?;
+        if skips_temporary && path.ends_with(TEMPORARY) {
+            files.push(Listed { path, size: None, in_folder: true });
+        } else {
+            let metadata = fs::metadata(&path).map_err(|error| cannot_open(&path, &error))?;
+            add(path, &metadata, files)?;
+        }
     }
     Ok(())
 }
@@ -97,8 +131,12 @@ fn add(path: PathBuf, metadata: &Metadata, files: &mut Vec<Listed>) -> Result<()
 fn add_folder(root: PathBuf, files: &mut Vec<Listed>) -> Result<(), Error> {
     // Links can lead to a folder twice, or in a circle.
     let mut visited = hashbrown::HashSet::new();
-    let mut waiting = vec![root];
+    let mut waiting = vec![root.clone()];
     while let Some(path) = waiting.pop() {
+        if path != root && has_hidden_name(&path) {
+            files.push(Listed { path, size: None, in_folder: true });
+            continue;
+        }
         let failed = |error| cannot_open(&path, &error);
         let metadata = match fs::metadata(&path) {
             Err(_) if path.is_symlink() => None,

@@ -1,5 +1,6 @@
 //! What the source hands on, in order.
 
+use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -17,11 +18,14 @@ pub enum Item {
     /// Ends the read, with or without recovery.
     Fatal(Error),
     Note(String),
+    /// Takes back the files with these numbers.
+    Retract(Range<u64>),
     /// Ends a file on disk or a stream, with the bytes of input read so far.
     EndInput(u64),
 }
 
 pub struct FileInfo {
+    pub number: u64,
     pub name: String,
     pub size: Option<u64>,
     pub home: Home,

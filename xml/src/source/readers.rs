@@ -1,7 +1,7 @@
 //! Small readers that unpacking is built from.
 
 use std::cell::Cell;
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io::{self, BufRead, Read, Seek, SeekFrom};
 use std::sync::Arc;
 
 use crate::limits;
@@ -68,13 +68,61 @@ impl<R: Read> Read for Exact<R> {
     }
 }
 
-pub fn xz(packed: impl io::BufRead) -> io::Result<impl Read> {
+/// Compressed streams that follow one another. Tapes and `dd` pad them with zeros.
+struct Streams<D, R> {
+    decoder: Option<D>,
+    open: fn(R) -> D,
+    close: fn(D) -> R,
+}
+
+impl<D: Read, R: BufRead> Read for Streams<D, R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while let Some(decoder) = &mut self.decoder {
+            let count = decoder.read(buffer)?;
+            if count > 0 || buffer.is_empty() {
+                return Ok(count);
+            }
+            if let Some(mut rest) = self.decoder.take().map(self.close) {
+                self.decoder = skip_zeros(&mut rest)?.then(|| (self.open)(rest));
+            }
+        }
+        Ok(0)
+    }
+}
+
+/// Tells whether anything follows them.
+fn skip_zeros(reader: &mut impl BufRead) -> io::Result<bool> {
+    loop {
+        let buffer = match reader.fill_buf() {
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+            buffer => buffer?,
+        };
+        match buffer.iter().take_while(|&&byte| byte == 0).count() {
+            0 => return Ok(!buffer.is_empty()),
+            zeros => reader.consume(zeros),
+        }
+    }
+}
+
+pub fn gzip(packed: impl BufRead) -> impl Read {
+    use flate2::bufread::GzDecoder;
+    let (open, close) = (GzDecoder::new, GzDecoder::into_inner);
+    Streams { decoder: Some(open(packed)), open, close }
+}
+
+pub fn bzip2(packed: impl BufRead) -> impl Read {
+    use bzip2::bufread::BzDecoder;
+    let (open, close) = (BzDecoder::new, BzDecoder::into_inner);
+    Streams { decoder: Some(open(packed)), open, close }
+}
+
+pub fn xz(packed: impl BufRead) -> io::Result<impl Read> {
     use liblzma::stream::{CONCATENATED, Stream};
     let stream = Stream::new_stream_decoder(u64::MAX, CONCATENATED)?;
     Ok(liblzma::bufread::XzDecoder::new_stream(packed, stream))
 }
 
-pub fn zstd(packed: impl io::BufRead) -> io::Result<impl Read> {
+pub fn zstd(packed: impl BufRead) -> io::Result<impl Read> {
     let mut decoder = zstd::Decoder::with_buffer(packed)?;
     // Large dumps are often made with `--long=31`.
     decoder.window_log_max(if usize::BITS > 32 { 31 } else { 30 })?;

@@ -1,14 +1,16 @@
 //! Peels compression and archives off an input, down to plain files.
 
-use std::cell::Cell;
 use std::fs::File;
 use std::io::{self, BufReader, Read, Seek};
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::Flow;
-use super::item::{ArchivedDtd, Home, Origin};
-use super::readers::{Counted, Exact, Failing, describe, read_dtd, xz, zstd};
+use super::archives::{self, Members, ReadSeek};
+use super::item::{ArchivedDtd, Home, Item, Origin};
+use super::readers::{Failing, bzip2, describe, gzip, read_dtd, xz, zstd};
 use super::sniff::{self, HEAD_BYTES, Packing};
+use crate::error::printable;
 use crate::limits;
 use crate::text::fill;
 
@@ -36,16 +38,20 @@ impl Member {
 pub trait Visitor {
     /// A file that is not packed. `rest` is `None` if `head` is all of it.
     fn file(&mut self, member: &Member, head: &[u8], rest: Option<&mut dyn Read>) -> Flow;
-    fn dtd(&mut self, dtd: ArchivedDtd) -> Flow;
+    /// How many XML files it has been given.
+    fn files(&self) -> u64;
+    fn item(&mut self, item: Item) -> Flow;
     fn broken(&mut self, name: &str, cause: String) -> Flow;
 }
 
-/// Unpacks an input that can seek, as a zip archive needs to.
+/// Unpacks an input that can seek, as zip and 7z archives need to.
 pub fn seekable(member: &Member, mut reader: impl Read + Seek, visitor: &mut dyn Visitor) -> Flow {
     let mut head = [0; HEAD_BYTES];
     let (length, error) = fill(&mut reader, &mut head);
     match sniff::packing(&head[..length]) {
-        Some(Packing::Zip) => zip(member, &mut BufReader::new(reader), visitor),
+        Some(packing @ (Packing::Zip | Packing::SevenZip)) => {
+            indexed(member, packing, &mut BufReader::new(reader), visitor)
+        }
         _ => dispatch(member, &head[..length], error, &mut reader, visitor),
     }
 }
@@ -84,8 +90,8 @@ fn dispatch(
     let mut packed =
         BufReader::with_capacity(if whole { HEAD_BYTES } else { BUFFER_BYTES }, head.chain(rest));
     match packing {
-        Packing::Gzip => stream(&inner, &mut flate2::bufread::MultiGzDecoder::new(packed), visitor),
-        Packing::Bzip2 => stream(&inner, &mut bzip2::bufread::MultiBzDecoder::new(packed), visitor),
+        Packing::Gzip => stream(&inner, &mut gzip(packed), visitor),
+        Packing::Bzip2 => stream(&inner, &mut bzip2(packed), visitor),
         Packing::Xz => match xz(packed) {
             Ok(mut decoder) => stream(&inner, &mut decoder, visitor),
             Err(error) => visitor.broken(&member.name, describe(&error)),
@@ -94,115 +100,88 @@ fn dispatch(
             Ok(mut decoder) => stream(&inner, &mut decoder, visitor),
             Err(error) => visitor.broken(&member.name, describe(&error)),
         },
-        Packing::Tar => tar(member, &mut packed, visitor),
-        Packing::Zip => {
-            // A zip archive's index is at its end.
+        Packing::Tar => {
+            let mut members = Archive { archive: member, again: member.origin.clone(), visitor };
+            archives::tar(&mut packed, member.origin.is_none(), &mut members)
+        }
+        Packing::Zip | Packing::SevenZip => {
             let mut bytes = Vec::new();
             match packed.read_to_end(&mut bytes) {
-                Ok(_) => zip(member, &mut io::Cursor::new(bytes), visitor),
+                Ok(_) => indexed(member, packing, &mut io::Cursor::new(bytes), visitor),
                 Err(error) => visitor.broken(&member.name, describe(&error)),
             }
         }
     }
 }
 
-fn is_dtd(path: &str) -> bool {
-    sniff::has_extension(path, &["dtd"])
-}
-
-fn entry(
+/// An archive whose index is at its end.
+fn indexed(
     archive: &Member,
-    path: &str,
-    again: Option<Arc<Origin>>,
-    reader: &mut dyn Read,
+    packing: Packing,
+    reader: &mut dyn ReadSeek,
     visitor: &mut dyn Visitor,
 ) -> Flow {
-    let name = format!("{}/{}", archive.name, path.trim_start_matches("./"));
-    if is_dtd(path) {
-        return match read_dtd(reader) {
-            Ok(bytes) => visitor.dtd(ArchivedDtd { archive: archive.name.clone(), name, bytes }),
-            Err(error) => visitor.broken(&name, describe(&error)),
+    let walk = if matches!(packing, Packing::Zip) { archives::zip } else { archives::seven_zip };
+    walk(reader, &mut Archive { archive, again: None, visitor })
+}
+
+struct Archive<'a> {
+    archive: &'a Member,
+    /// The input to read again for a DTD that has not come yet.
+    again: Option<Arc<Origin>>,
+    visitor: &'a mut dyn Visitor,
+}
+
+impl Archive<'_> {
+    fn name_of(&self, path: &str) -> String {
+        format!("{}/{}", self.archive.name, path.trim_start_matches("./"))
+    }
+}
+
+impl Members for Archive<'_> {
+    fn member(&mut self, path: &str, reader: &mut dyn Read) -> Flow {
+        let archive = self.archive.name.clone();
+        // Some Windows programs write their own separator.
+        let located = self.name_of(&path.replace('\\', "/"));
+        let folder = located.rsplit_once('/').unwrap_or_default().0.to_owned();
+        let member = Member {
+            name: self.name_of(path),
+            size: None,
+            home: Home::Archive { archive: archive.clone(), folder, again: self.again.clone() },
+            optional: true,
+            origin: self.archive.origin.clone(),
+            layers: self.archive.layers + 1,
         };
-    }
-    let folder = name.rsplit_once('/').unwrap_or_default().0.to_owned();
-    let member = Member {
-        name,
-        size: None,
-        home: Home::Archive { archive: archive.name.clone(), folder, again },
-        optional: true,
-        origin: archive.origin.clone(),
-        layers: archive.layers + 1,
-    };
-    stream(&member, reader, visitor)
-}
-
-trait ReadSeek: Read + Seek {}
-impl<R: Read + Seek> ReadSeek for R {}
-
-fn zip(member: &Member, reader: &mut dyn ReadSeek, visitor: &mut dyn Visitor) -> Flow {
-    let mut archive = match zip::ZipArchive::new(reader) {
-        Ok(archive) => archive,
-        Err(error) => {
-            return visitor
-                .broken(&member.name, format!("the zip archive is cut off or damaged: {error}"));
+        let mut head = [0; HEAD_BYTES];
+        let (length, error) = fill(reader, &mut head);
+        let head = &head[..length];
+        if !(sniff::has_extension(path, &["dtd"]) || sniff::is_module(path, head)) {
+            return dispatch(&member, head, error, reader, self.visitor);
         }
-    };
-    if archive.has_duplicate_names() {
-        // The library would show only the last of each.
-        let cause = "the zip archive has several members of one name; unpack it first";
-        return visitor.broken(&member.name, cause.to_owned());
-    }
-    let mut entries: Vec<(usize, String)> = (0..archive.len())
-        .map(|index| match archive.name_for_index(index) {
-            Some(Ok(name)) => (index, name.into_owned()),
-            _ => (index, format!("#{index}")),
-        })
-        .collect();
-    entries.sort_by_key(|(_, path)| !is_dtd(path));
-    for (index, path) in entries {
-        match archive.by_index(index) {
-            Ok(file) if file.is_dir() => {}
-            Ok(mut file) => entry(member, &path, None, &mut file, visitor)?,
-            Err(error) => {
-                visitor.broken(
-                    &format!("{}/{path}", member.name),
-                    format!("cannot unpack: {error}"),
-                )?;
+        match error.map_or_else(|| read_dtd(&mut head.chain(reader)), Err) {
+            Ok(bytes) => {
+                self.visitor.item(Item::Dtd(ArchivedDtd { archive, name: located, bytes }))
             }
+            Err(error) => self.visitor.broken(&member.name, describe(&error)),
         }
     }
-    Ok(())
-}
 
-fn tar(member: &Member, reader: &mut dyn Read, visitor: &mut dyn Visitor) -> Flow {
-    let count = Cell::new(0);
-    let mut archive = tar::Archive::new(Counted::new(reader, &count));
-    // Two archives joined with `cat` have an end marker in the middle.
-    archive.set_ignore_zeros(true);
-    let mut data_end = 0;
-    let mut visit_all = || -> io::Result<Flow> {
-        for file in archive.entries()? {
-            let file = file?;
-            data_end =
-                (file.raw_file_position() + file.header().entry_size()?).next_multiple_of(512);
-            let kind = file.header().entry_type();
-            if kind.is_file() || kind.is_contiguous() || kind.is_gnu_sparse() {
-                let path = String::from_utf8_lossy(&file.path_bytes()).into_owned();
-                let mut file = Exact { left: file.size(), inner: file };
-                let flow = entry(member, &path, member.origin.clone(), &mut file, visitor);
-                if flow.is_err() {
-                    return Ok(flow);
-                }
-            }
-        }
-        if count.get() > data_end { Ok(Ok(())) } else { Err(io::ErrorKind::UnexpectedEof.into()) }
-    };
-    let outcome = visit_all();
-    outcome.unwrap_or_else(|error| {
-        let error =
-            if archive.into_inner().ended { io::ErrorKind::UnexpectedEof.into() } else { error };
-        visitor.broken(&member.name, describe(&error))
-    })
+    fn broken(&mut self, path: Option<&str>, cause: String) -> Flow {
+        let name = path.map_or_else(|| self.archive.name.clone(), |path| self.name_of(path));
+        self.visitor.broken(&name, cause)
+    }
+
+    fn note(&mut self, note: String) -> Flow {
+        self.visitor.item(Item::Note(printable(&format!("{}: {note}", self.archive.name))))
+    }
+
+    fn files(&self) -> u64 {
+        self.visitor.files()
+    }
+
+    fn retract(&mut self, files: Range<u64>) -> Flow {
+        self.visitor.item(Item::Retract(files))
+    }
 }
 
 /// Reads an input again for its DTDs alone. Errors are left for the main pass to report.
@@ -212,8 +191,13 @@ pub fn archived_dtds(origin: &Origin) -> Vec<ArchivedDtd> {
         fn file(&mut self, _: &Member, _: &[u8], _: Option<&mut dyn Read>) -> Flow {
             Ok(())
         }
-        fn dtd(&mut self, dtd: ArchivedDtd) -> Flow {
-            self.0.push(dtd);
+        fn files(&self) -> u64 {
+            0
+        }
+        fn item(&mut self, item: Item) -> Flow {
+            if let Item::Dtd(dtd) = item {
+                self.0.push(dtd);
+            }
             Ok(())
         }
         fn broken(&mut self, _: &str, _: String) -> Flow {

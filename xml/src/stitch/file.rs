@@ -1,12 +1,15 @@
 //! One file's text: carries unfinished markup between chunks, places errors, and recovers.
 
 use super::parser::{Failure, FileState, Parser, Phase};
-use crate::error::{Error, Fault, help, printable};
+use crate::entities::Repair;
+use crate::error::{Error, Fault, counted, help, printable};
 use crate::events::Sink;
 use crate::limits;
+use crate::options::Options;
 use crate::position::Cursor;
 use crate::scan::Speculation;
 use crate::source::FileInfo;
+use crate::text;
 
 /// Unfinished markup longer than this is tried again only when it has doubled, to stay linear.
 const RETRY_ALWAYS: usize = 4096;
@@ -19,18 +22,33 @@ pub struct File {
     retry_at: usize,
     skipped: u64,
     first_skip: Option<Error>,
+    /// A dropped document could have been saved by leaving out a record.
+    had_bad_record: bool,
 }
 
 impl File {
-    pub fn new(info: FileInfo) -> Self {
+    pub fn new(info: FileInfo, options: &Options) -> Self {
         Self {
-            state: FileState::new(info),
+            state: FileState::new(info, options),
             cursor: Cursor::default(),
             carry: String::new(),
             retry_at: 0,
             skipped: 0,
             first_skip: None,
+            had_bad_record: false,
         }
+    }
+
+    /// Takes the characters that were replaced in the text to be fed next.
+    pub fn expect_replaced(&mut self, replaced: &[(usize, Option<char>)], options: &Options) {
+        let FileState { salvage, repairs, info, .. } = &mut self.state;
+        let Some(salvage) = salvage.as_mut().filter(|_| !options.recover) else {
+            return repairs.add(Repair::Character, replaced.len() as u64);
+        };
+        let start = self.cursor.bytes + self.carry.len() as u64;
+        salvage.flaws.extend(replaced.iter().map(|&(at, found)| {
+            (start + at as u64, text::illegal(found, info.encoding.charset, at).cause)
+        }));
     }
 
     /// `following` is the text after this, if it is at hand, for an error to show.
@@ -81,9 +99,12 @@ impl File {
         last: bool,
     ) -> Result<usize, S::Error> {
         self.state.offset = self.cursor.bytes;
+        self.state.salvage.iter_mut().for_each(|salvage| salvage.start_text(&self.cursor));
         let mut at = 0;
         loop {
-            let failure = match parser.parse(&mut self.state, text, &mut at, speculation) {
+            let parsed = parser.parse(&mut self.state, text, &mut at, speculation);
+            let in_record = parsed.is_err() && parser.tree.depth() > 0;
+            let failure = match parsed {
                 Err(failure) => failure,
                 Ok(()) if text.len() - at >= limits::MARKUP_BYTES => {
                     let limit = limits::MARKUP_BYTES >> 30;
@@ -91,7 +112,10 @@ impl File {
                         .into()
                 }
                 Ok(()) => match last.then(|| parser.unfinished(&self.state, text, at)).flatten() {
-                    Some(fault) => fault.into(),
+                    Some(fault) => match parser.keep_cut_off(&mut self.state, text, at, fault) {
+                        Ok(()) => return Ok(text.len()),
+                        Err(failure) => failure,
+                    },
                     None => break,
                 },
             };
@@ -101,7 +125,9 @@ impl File {
                 Failure::Fault(_) if self.first_skip.is_some() => None,
                 Failure::Fault(fault) => Some(self.locate(text, following, fault)),
             };
-            self.give_up(parser, error)?;
+            let in_record = in_record && self.state.salvage.is_none();
+            self.had_bad_record |= in_record;
+            self.give_up(parser, error.map(|error| error.help(in_record.then_some(help::RECORD))))?;
             if std::mem::replace(&mut self.state.phase, Phase::Skipping) == Phase::Fresh {
                 // Step over the declaration that may be the broken part.
                 at = text.ceil_char_boundary(at + 1);
@@ -149,7 +175,9 @@ impl File {
         match self.parse_carry(parser, after, false) {
             Err(earlier) => earlier,
             Ok(()) => {
-                self.locate(&self.carry, after, Fault { at: self.carry.len(), ..fault }).into()
+                let fault = Fault { at: self.carry.len(), ..fault };
+                let record = (parser.tree.depth() > 0).then_some(help::RECORD);
+                self.locate(&self.carry, after, fault).help(record).into()
             }
         }
     }
@@ -174,28 +202,40 @@ impl File {
         } else if self.state.phase == Phase::Epilog {
             parser.sink.end_document()?;
         }
+        if let Some(salvage) = &self.state.salvage {
+            self.state.repairs.add(Repair::Character, salvage.flaws.len() as u64);
+        }
         parser.notes.extend(self.note());
+        let liberties = [
+            (Repair::SurrogatePair, "read each surrogate pair of references as one character"),
+            (Repair::HtmlEntity, "decoded HTML's named entities, which are not declared"),
+        ];
+        for (_, what) in liberties.iter().filter(|it| self.state.repairs.count(it.0) > 0) {
+            parser.liberties.take(&self.state.info.name, what);
+        }
         Ok(())
     }
 
     fn note(&self) -> Option<String> {
-        let count = |n: u64, noun: &str| format!("{n} {noun}{}", if n == 1 { "" } else { "s" });
-        let repairs = self.state.repairs;
+        let [characters, ampersands] =
+            [Repair::Character, Repair::Ampersand].map(|kind| self.state.repairs.count(kind));
         let mut parts = Vec::new();
-        if repairs.characters > 0 {
-            parts.push(format!(
-                "replaced {} with U+FFFD",
-                count(repairs.characters, "illegal character")
-            ));
+        if characters > 0 {
+            parts
+                .push(format!("replaced {} with U+FFFD", counted(characters, "illegal character")));
         }
-        if repairs.ampersands > 0 {
-            parts.push(format!("kept {} as text", count(repairs.ampersands, "bare ampersand")));
+        if ampersands > 0 {
+            parts.push(format!("kept {} as text", counted(ampersands, "bare ampersand")));
         }
+        parts.extend(self.state.salvage.as_ref().and_then(|salvage| salvage.note()));
         if let Some(first) = &self.first_skip {
-            let documents = count(self.skipped, "broken document");
+            let documents = counted(self.skipped, "broken document");
             parts.push(format!("skipped {documents}, each with all after it up to the next `<?xml` or the end of the file; the first at {}", first.headline()));
         }
+        if self.had_bad_record {
+            parts.push("--skip-bad-records would keep the good records".to_owned());
+        }
         (!parts.is_empty())
-            .then(|| format!("{}: {}", printable(&self.state.info.name), parts.join("; ")))
+            .then(|| printable(&format!("{}: {}", self.state.info.name, parts.join("; "))))
     }
 }

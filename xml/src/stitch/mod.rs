@@ -1,9 +1,12 @@
 //! The ordered stage: joins chunks into documents and hands them to the sink.
 
 mod file;
+mod liberties;
 mod namespaces;
 mod parser;
 mod prolog;
+mod records;
+mod salvage;
 mod tree;
 
 use std::sync::Arc;
@@ -30,8 +33,9 @@ pub struct Prepared {
 }
 
 impl Prepared {
-    pub fn new(chunk: Chunk, recover: bool, mut speculation: Speculation) -> Self {
-        let clean = text::clean(chunk.bytes, chunk.charset, recover);
+    pub fn new(chunk: Chunk, options: &Options, mut speculation: Speculation) -> Self {
+        let mends = options.recover || options.skip_bad_records;
+        let clean = text::clean(chunk.bytes, chunk.charset, mends);
         let split = if chunk.starts_file { 0 } else { scan::split_point(&clean.text) };
         speculation.clear();
         Self { clean, split, speculation, starts_file: chunk.starts_file, done: chunk.done }
@@ -61,16 +65,16 @@ impl<'r, S: Sink> Stitcher<'r, S> {
     }
 
     pub fn into_notes(self) -> Vec<String> {
-        self.parser.notes
+        self.parser.notes.into_iter().chain(self.parser.liberties.into_notes()).collect()
     }
 
     pub fn item(&mut self, item: Item) -> Result<(), S::Error> {
         let parser = &mut self.parser;
         match item {
-            Item::Begin(info) => self.file = Some(File::new(*info)),
+            Item::Begin(info) => self.file = Some(File::new(*info, parser.options)),
             Item::Chunk(chunk) => {
-                let recover = parser.options.recover;
-                self.chunk(&mut Prepared::new(chunk, recover, Speculation::default()))?;
+                let options = parser.options;
+                self.chunk(&mut Prepared::new(chunk, options, Speculation::default()))?;
             }
             Item::End(failure) => {
                 if let Some(file) = self.file.take() {
@@ -83,6 +87,7 @@ impl<'r, S: Sink> Stitcher<'r, S> {
             }
             Item::Broken(error) | Item::Fatal(error) => return Err(error.into()),
             Item::Note(note) => parser.notes.push(note),
+            Item::Retract(files) => parser.sink.retract_files(files),
             Item::EndInput(done) => {
                 parser.catalog.end_input();
                 self.progress(done)?;
@@ -94,7 +99,7 @@ impl<'r, S: Sink> Stitcher<'r, S> {
     pub fn chunk(&mut self, chunk: &mut Prepared) -> Result<(), S::Error> {
         let Some(file) = &mut self.file else { return Ok(()) };
         let (head, body) = chunk.clean.text.split_at(chunk.split);
-        file.state.repairs.characters += chunk.clean.replaced;
+        file.expect_replaced(&chunk.clean.replaced, self.parser.options);
         file.feed(&mut self.parser, head, body, &mut Speculation::default())?;
         file.feed(&mut self.parser, body, "", &mut chunk.speculation)?;
         if let Some((fault, after)) = chunk.clean.fault.take() {

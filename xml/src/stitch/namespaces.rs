@@ -30,6 +30,13 @@ struct Resolved {
 
 const BLANK: Resolved = Resolved { prefix: NONE, uri: UNRESOLVED, id: 0, expanded: 0 };
 
+/// Why a name has no id.
+pub enum Unresolved {
+    /// Its prefix is not declared.
+    Prefix,
+    Fault(String),
+}
+
 /// Numbers strings from 0.
 #[derive(Default)]
 struct Strings {
@@ -134,7 +141,7 @@ impl<'q> Namespaces<'q> {
     }
 
     #[inline(always)]
-    pub fn element(&mut self, name: QName) -> Result<NameId, String> {
+    pub fn element(&mut self, name: QName) -> Result<NameId, Unresolved> {
         match self.elements.get(qnames::index(name)) {
             Some(known) if self.bound[known.prefix as usize] == known.uri => Ok(known.id),
             _ => Ok(self.resolve(name, false)?.id),
@@ -142,7 +149,7 @@ impl<'q> Namespaces<'q> {
     }
 
     #[inline(always)]
-    pub fn attribute(&mut self, name: QName) -> Result<NameId, String> {
+    pub fn attribute(&mut self, name: QName) -> Result<NameId, Unresolved> {
         let known = match self.attributes.get(qnames::index(name)) {
             Some(&known) if self.bound[known.prefix as usize] == known.uri => known,
             _ => self.resolve(name, true)?,
@@ -150,7 +157,7 @@ impl<'q> Namespaces<'q> {
         if std::mem::replace(&mut self.attribute_seen[known.expanded as usize], self.tag)
             == self.tag
         {
-            return Err(self.given_twice(name));
+            return Err(Unresolved::Fault(self.given_twice(name)));
         }
         Ok(known.id)
     }
@@ -161,19 +168,21 @@ impl<'q> Namespaces<'q> {
     }
 
     #[cold]
-    fn resolve(&mut self, name: QName, is_attribute: bool) -> Result<Resolved, String> {
+    fn resolve(&mut self, name: QName, is_attribute: bool) -> Result<Resolved, Unresolved> {
         let spelling = self.qnames.spelling(name);
         let (prefix_text, local) = spelling.split_once(':').unwrap_or(("", &spelling));
         let prefix = match prefix_text {
             "" if is_attribute => NEVER_BOUND,
             "" => NONE,
-            "xmlns" => return Err("an element cannot have the prefix 'xmlns'".to_owned()),
+            "xmlns" => {
+                let cause = "an element cannot have the prefix 'xmlns'";
+                return Err(Unresolved::Fault(cause.to_owned()));
+            }
             _ => self.prefix(prefix_text),
         };
         let uri = self.bound[prefix as usize];
         if uri == NONE && !prefix_text.is_empty() {
-            let prefix = brief(prefix_text);
-            return Err(format!("the prefix '{prefix}' is not declared with xmlns:{prefix}"));
+            return Err(Unresolved::Prefix);
         }
         let excess =
             self.uris.list[uri as usize].len().saturating_sub(limits::USUAL_NAMESPACE_BYTES);
@@ -181,7 +190,8 @@ impl<'q> Namespaces<'q> {
             self.long_bytes += excess;
             if self.long_bytes > limits::LONG_NAMESPACE_BYTES {
                 let limit = limits::LONG_NAMESPACE_BYTES >> 20;
-                return Err(format!("names in very long namespaces pass the limit of {limit} MB"));
+                let cause = format!("names in very long namespaces pass the limit of {limit} MB");
+                return Err(Unresolved::Fault(cause));
             }
         }
         let id = *self.ids.entry((name, uri)).or_insert_with(|| {

@@ -2,11 +2,13 @@
 
 use std::sync::Arc;
 
+use super::liberties::{self, Liberties};
+use super::salvage::Salvage;
 use super::tree::Tree;
 use crate::dtd::{Catalog, Dtd};
-use crate::entities::{Budget, Repairs};
-use crate::error::{Error, Fault, Halt, help};
-use crate::events::Sink;
+use crate::entities::{Budget, Repair, Repairs};
+use crate::error::{Error, Fault, Halt, brief, help};
+use crate::events::{EventKind, Sink};
 use crate::options::Options;
 use crate::qnames::QNames;
 use crate::scan::{Context, Scanner, Speculation, Stop, Tokens};
@@ -67,11 +69,15 @@ pub struct FileState {
     pub repairs: Repairs,
     /// Those in the open root, which count only if it closes.
     root_repairs: Repairs,
+    /// The `prefix=uri` that it lacks.
+    root_bindings: Vec<String>,
     in_cdata: bool,
+    /// Only if bad records are skipped.
+    pub salvage: Option<Box<Salvage>>,
 }
 
 impl FileState {
-    pub fn new(info: FileInfo) -> Self {
+    pub fn new(info: FileInfo, options: &Options) -> Self {
         Self {
             info,
             phase: Phase::Fresh,
@@ -81,7 +87,9 @@ impl FileState {
             expanded: 0,
             repairs: Repairs::default(),
             root_repairs: Repairs::default(),
+            root_bindings: Vec::new(),
             in_cdata: false,
+            salvage: options.skip_bad_records.then(Box::default),
         }
     }
 }
@@ -92,6 +100,7 @@ pub struct Parser<'r, S> {
     pub catalog: Catalog<'r>,
     pub dtd: Arc<Dtd>,
     pub notes: Vec<String>,
+    pub liberties: Liberties,
     pub tree: Tree<'r>,
     /// Comments and instructions outside the root. A prolog's wait until the DTD is known.
     pub misc: Tokens,
@@ -109,10 +118,11 @@ impl<'r, S: Sink> Parser<'r, S> {
             catalog: Catalog::new(qnames, options)?,
             dtd: Arc::default(),
             notes: Vec::new(),
-            tree: Tree::new(qnames),
+            liberties: Liberties::default(),
+            tree: Tree::new(qnames, options),
             misc: Tokens::default(),
             noted: hashbrown::HashSet::new(),
-            scanner: Scanner::new(qnames, options.strict),
+            scanner: Scanner::new(qnames, options.tolerance()),
             tokens: Tokens::default(),
         })
     }
@@ -144,40 +154,117 @@ impl<'r, S: Sink> Parser<'r, S> {
         at: &mut usize,
         speculation: &mut Speculation,
     ) -> Step<S::Error> {
+        if let Some(salvage) = &mut file.salvage {
+            let passed = salvage.pass(&self.tree, text, at);
+            let flaws = salvage.pass_flaws(*at);
+            file.repairs.add(Repair::Character, if salvage.depth() == 0 { flaws } else { 0 });
+            if passed.is_err() {
+                return Ok(None);
+            }
+        }
         let budget = Budget::new(file.expanded, file.offset);
         let guessed = speculation
             .take(*at, &self.dtd)
             .filter(|run| !file.in_cdata && budget.allows(run.expanded, run.start));
-        let (tokens, stop) = match guessed {
+        let (tokens, mut stop) = match guessed {
             Some(run) => (run, Stop::Pause),
             None => {
-                let context = Context {
-                    dtd: &self.dtd,
-                    depth: self.tree.depth(),
-                    in_cdata: file.in_cdata,
-                    budget,
-                    recover: self.options.recover,
+                let depth = self.tree.depth();
+                let context = Context { dtd: &self.dtd, depth, in_cdata: file.in_cdata, budget };
+                let window = file.salvage.as_mut().map_or(text, |it| it.window(text, *at));
+                let stop = match self.scanner.scan(window, *at, context, &mut self.tokens) {
+                    Stop::Halt(Halt::More) if window.len() < text.len() => Stop::Pause,
+                    stop => stop,
                 };
-                let stop = self.scanner.scan(text, *at, context, &mut self.tokens);
                 (&mut self.tokens, stop)
             }
         };
-        let closed = self.tree.resolve(tokens).inspect_err(|fault| *at = fault.at)?;
+        let closed = match self.tree.resolve(tokens) {
+            Ok(closed) => closed,
+            Err(fault) if file.salvage.is_some() => {
+                tokens.cut_before_tag(fault.at);
+                stop = Stop::Halt(fault.into());
+                false
+            }
+            Err(fault) => {
+                *at = fault.at;
+                return Err(fault.into());
+            }
+        };
+        self.tree.declare_implied(tokens, |binding| {
+            let known = &mut file.root_bindings;
+            if known.len() < liberties::MOST_KINDS && !known.iter().any(|known| known == binding) {
+                known.push(binding.to_owned());
+            }
+        });
+        let close = tokens.places.last().map_or(*at, |&place| place as usize);
+        let end = if closed { close } else { tokens.end };
         file.expanded += tokens.expanded;
-        file.root_repairs += tokens.repairs;
+        file.root_repairs += tokens.repairs(end);
         if !tokens.is_empty() {
             self.sink.batch(tokens.batch(self.tree.names())).map_err(Failure::Sink)?;
         }
+        file.salvage.iter_mut().for_each(|salvage| salvage.follow(tokens, text, end));
         if closed {
-            file.repairs += std::mem::take(&mut file.root_repairs);
-            (file.phase, file.in_cdata) = (Phase::Epilog, false);
-            let close = tokens.places.last().map_or(*at, |&place| place as usize);
+            self.end_root(file);
             return syntax::find(text, close, ">").map_or_else(halted, |end| Ok(Some(end + 1)));
         }
         (*at, file.in_cdata) = (tokens.end, tokens.in_cdata);
-        match stop {
-            Stop::Halt(halt) => halted(halt),
+        match (stop, &mut file.salvage) {
+            (Stop::Halt(Halt::Fault(fault)), Some(salvage)) if salvage.depth() > 0 => {
+                self.tree.unwind(salvage.depth());
+                // Otherwise every bad record could expand entities up to the limit.
+                file.expanded += tokens.wasted;
+                match salvage.step_over(&self.tree, text, *at, *fault) {
+                    Ok((next, unended)) => self.close_unended(unended).map(|()| Some(next)),
+                    Err(halt) => halted(halt),
+                }
+            }
+            (Stop::Halt(halt), _) => halted(halt),
             _ => Ok(Some(*at)),
+        }
+    }
+
+    fn end_root(&mut self, file: &mut FileState) {
+        file.repairs += std::mem::take(&mut file.root_repairs);
+        (file.phase, file.in_cdata) = (Phase::Epilog, false);
+        for binding in file.root_bindings.drain(..) {
+            let (prefix, uri) = binding.split_once('=').unwrap_or_default();
+            let what = format!("bound the undeclared prefix '{}' to {}", brief(prefix), brief(uri));
+            self.liberties.take(&file.info.name, &what);
+        }
+        let omitted = file.salvage.as_mut().map(|salvage| salvage.end_document());
+        if let Some(omitted) = omitted.filter(|omitted| !omitted.is_empty()) {
+            self.sink.omit_elements(omitted);
+        }
+    }
+
+    /// Makes up the end tags of the innermost `count` elements.
+    fn close_unended(&mut self, count: usize) -> Result<(), Failure<S::Error>> {
+        self.tree.unwind(self.tree.depth() - count);
+        self.tokens.reset(0, false);
+        (0..count).for_each(|_| self.tokens.push_misc(EventKind::Close, &[], 0));
+        self.sink.batch(self.tokens.batch(self.tree.names())).map_err(Failure::Sink)
+    }
+
+    /// If bad records are skipped, keeps the whole ones of a document that ends too soon, with
+    /// `text[at..]` unparsed. An open comment or section may hide any number of records.
+    pub fn keep_cut_off(
+        &mut self,
+        file: &mut FileState,
+        text: &str,
+        at: usize,
+        fault: Fault,
+    ) -> Result<(), Failure<S::Error>> {
+        let hides = file.in_cdata || ["<!", "<?"].iter().any(|it| text[at..].starts_with(it));
+        match &mut file.salvage {
+            Some(salvage) if salvage.depth() > 0 && !hides && !salvage.is_in_section() => {
+                let unended = salvage.close_unended(0, text, fault);
+                self.close_unended(unended)?;
+                self.end_root(file);
+                Ok(())
+            }
+            _ => Err(fault.into()),
         }
     }
 
@@ -210,9 +297,10 @@ impl<'r, S: Sink> Parser<'r, S> {
 
     /// Leaves a broken document. One whose root has closed is whole, and is kept.
     pub fn drop_document(&mut self, file: &mut FileState) -> Result<(), S::Error> {
-        self.tree.reset();
+        self.tree.unwind(0);
+        file.salvage.iter_mut().for_each(|salvage| salvage.abandon_document());
         self.misc.reset(0, false);
-        (file.prolog, file.in_cdata, file.root_repairs) = Default::default();
+        (file.prolog, file.in_cdata, file.root_repairs, file.root_bindings) = Default::default();
         match file.phase {
             Phase::Content => self.sink.abandon_document(),
             Phase::Epilog => self.sink.end_document(),

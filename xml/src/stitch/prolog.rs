@@ -7,8 +7,8 @@ use crate::dtd::{self, Refusal, Request};
 use crate::entities::Budget;
 use crate::error::{Fault, Halt, Parse, brief, fail, help, printable};
 use crate::events::{DocumentInfo, EventKind, Sink};
-use crate::limits;
 use crate::syntax::{self, looking_at};
+use crate::{html, limits};
 
 const BYTE_ORDER_MARK: &str = "\u{FEFF}";
 
@@ -152,13 +152,14 @@ impl<S: Sink> Parser<'_, S> {
             Ok(doctype) => doctype,
             Err(halt) => return halted(halt),
         };
+        let (system_id, subset) = (doctype.system_id, &text[doctype.subset.clone()]);
+        let has_dtd =
+            system_id.is_some() || !subset.trim_ascii().is_empty() || self.options.dtd.is_some();
+        let mut identifiers = doctype.public_id.into_iter().chain(system_id);
+        let html = !has_dtd || identifiers.any(html::is_declared_by);
         let request = match self.options.no_dtd {
-            true => Request::default(),
-            false => Request {
-                system_id: doctype.system_id,
-                subset: &text[doctype.subset.clone()],
-                standalone: file.prolog.standalone,
-            },
+            true => Request { html, ..Request::default() },
+            false => Request { system_id, subset, standalone: file.prolog.standalone, html },
         };
         self.load_dtd(file, &request, doctype.subset.start)?;
         // Many small documents must not each get the allowance of a whole file.
@@ -184,6 +185,9 @@ impl<S: Sink> Parser<'_, S> {
                 Refusal::Internal(fault) => Fault { at: subset_start + fault.at, ..fault }.into(),
                 Refusal::External(error) => Failure::Placed(error),
             })?;
+        if self.dtd.has_modules {
+            self.liberties.take(&file.info.name, "read the modules of its DTD");
+        }
         if let Some(name) = self.dtd.unread.as_ref().filter(|&name| self.noted.insert(name.clone()))
         {
             self.notes.push(printable(&format!(
@@ -200,10 +204,12 @@ impl<S: Sink> Parser<'_, S> {
             self.check_encoding(file, None, at)?;
         }
         if !file.prolog.has_doctype {
-            self.load_dtd(file, &Request::default(), at)?;
+            let request = Request { html: self.options.dtd.is_none(), ..Request::default() };
+            self.load_dtd(file, &request, at)?;
         }
         let info = DocumentInfo {
             source: file.info.name.clone(),
+            file: file.info.number,
             starts_file: file.documents == 0,
             source_bytes: file.info.size,
             declarations: self.dtd.declarations.clone(),

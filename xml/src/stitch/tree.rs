@@ -1,21 +1,34 @@
 //! Checks that tokens nest, and gives their names their final ids.
 
-use super::namespaces::Namespaces;
-use crate::error::{Fault, brief};
-use crate::events::{EventKind, Name};
+use super::namespaces::{Namespaces, Unresolved};
+use crate::error::{Fault, brief, help};
+use crate::events::{Event, EventKind, Name, NameId};
 use crate::limits;
+use crate::options::Options;
 use crate::qnames::{QName, QNames};
 use crate::scan::Tokens;
 
+/// The prefixes that documents most often use without declaring them.
+const WELL_KNOWN: [(&str, &str); 4] = [
+    ("xsi", "http://www.w3.org/2001/XMLSchema-instance"),
+    ("xs", "http://www.w3.org/2001/XMLSchema"),
+    ("xsd", "http://www.w3.org/2001/XMLSchema"),
+    ("xlink", "http://www.w3.org/1999/xlink"),
+];
+
 pub struct Tree<'q> {
+    options: &'q Options,
     qnames: &'q QNames,
     open: Vec<QName>,
     namespaces: Namespaces<'q>,
+    /// The `prefix=uri` that is missing after each of these events.
+    implied: Vec<(usize, String)>,
 }
 
 impl<'q> Tree<'q> {
-    pub fn new(qnames: &'q QNames) -> Self {
-        Self { qnames, open: Vec::new(), namespaces: Namespaces::new(qnames) }
+    pub fn new(qnames: &'q QNames, options: &'q Options) -> Self {
+        let (open, implied) = Default::default();
+        Self { options, qnames, open, namespaces: Namespaces::new(qnames), implied }
     }
 
     pub fn depth(&self) -> usize {
@@ -34,13 +47,30 @@ impl<'q> Tree<'q> {
         brief(&self.qnames.spelling(name))
     }
 
-    pub fn reset(&mut self) {
-        self.open.clear();
-        self.namespaces.leave(0);
+    /// The depth of the innermost open element that is spelled so, counted from 0.
+    pub fn find_open(&self, spelling: &str) -> Option<usize> {
+        let (_, name) = self.qnames.intern(spelling);
+        self.open.iter().rposition(|&open| open == name)
+    }
+
+    /// Forgets all but the outermost `depth` open elements.
+    pub fn unwind(&mut self, depth: usize) {
+        self.open.truncate(depth);
+        self.namespaces.leave(depth);
+    }
+
+    /// Writes the declarations that were missing into the tokens that were just resolved, so that
+    /// what is exported is well-formed, and tells `taken` of each.
+    pub fn declare_implied(&mut self, tokens: &mut Tokens, mut taken: impl FnMut(&str)) {
+        self.implied.retain(|(index, _)| *index < tokens.events.len());
+        if !self.implied.is_empty() {
+            tokens.declare_after(self.implied.drain(..).inspect(|(_, binding)| taken(binding)));
+        }
     }
 
     /// Resolves the tokens in place. If the root closes, drops what follows and returns `true`.
     pub fn resolve(&mut self, tokens: &mut Tokens) -> Result<bool, Fault> {
+        self.implied.clear();
         let mut start = 0;
         for next in 0..=tokens.declaring.len() {
             // A tag's declarations apply to its own name, so they are read ahead.
@@ -81,7 +111,10 @@ impl<'q> Tree<'q> {
                     }
                     self.open.push(event.name);
                     self.namespaces.start_tag();
-                    event.name = self.namespaces.element(event.name).map_err(fault)?;
+                    event.name = match self.namespaces.element(event.name) {
+                        Ok(id) => id,
+                        Err(why) => self.imply(why, *event, index, &tokens.places)?,
+                    };
                 }
                 EventKind::Close => {
                     let name = std::mem::take(&mut event.name);
@@ -94,12 +127,52 @@ impl<'q> Tree<'q> {
                     }
                 }
                 EventKind::Attribute => {
-                    event.name = self.namespaces.attribute(event.name).map_err(fault)?
+                    event.name = match self.namespaces.attribute(event.name) {
+                        Ok(id) => id,
+                        Err(why) => self.imply(why, *event, index, &tokens.places)?,
+                    };
                 }
                 _ => event.name = 0,
             }
         }
         Ok(None)
+    }
+
+    /// Resolves a name after all, if all that it lacks is a declaration that can be guessed.
+    #[cold]
+    fn imply(
+        &mut self,
+        why: Unresolved,
+        event: Event,
+        index: usize,
+        places: &[u32],
+    ) -> Result<NameId, Fault> {
+        let fault = |cause| Fault::new(places[index] as usize, cause);
+        if let Unresolved::Fault(cause) = why {
+            return Err(fault(cause));
+        }
+        let spelling = self.qnames.spelling(event.name);
+        let prefix = spelling.split(':').next().unwrap_or_default();
+        let given = self.options.namespaces.iter().map(|(prefix, uri)| (&**prefix, &**uri));
+        let known = WELL_KNOWN.into_iter().chain(given).rfind(|known| known.0 == prefix);
+        let binding = match known {
+            Some((_, uri)) if self.options.tolerance().takes_liberties() => {
+                format!("{prefix}={uri}")
+            }
+            _ if self.options.recover => format!("{prefix}=urn:undeclared:{prefix}"),
+            _ => {
+                let prefix = brief(prefix);
+                let cause = format!("the prefix '{prefix}' is not declared with xmlns:{prefix}");
+                return Err(fault(cause).help(known.map_or(help::PREFIX, |_| help::STRICT)));
+            }
+        };
+        self.namespaces.declare(&binding, self.open.len()).map_err(fault)?;
+        self.implied.push((index, binding));
+        let resolved = match event.kind {
+            EventKind::Open => self.namespaces.element(event.name),
+            _ => self.namespaces.attribute(event.name),
+        };
+        resolved.or_else(|why| self.imply(why, event, index, places))
     }
 
     #[cold]

@@ -10,7 +10,8 @@ pub struct Clean {
     pub text: String,
     /// The fault, and some of what follows it to show in the message.
     pub fault: Option<(Fault, String)>,
-    pub replaced: u64,
+    /// The offset of each U+FFFD that was put in, and the character it replaces, if it was one.
+    pub replaced: Vec<(usize, Option<char>)>,
 }
 
 /// How much of `bytes` can be cleaned alone: it splits neither a character nor `\r\n`.
@@ -23,24 +24,27 @@ pub fn whole_prefix(bytes: &[u8]) -> usize {
     }
 }
 
+/// Why a character, or bytes that are none, cannot be read.
+pub fn illegal(found: Option<char>, charset: Charset, at: usize) -> Fault {
+    match found {
+        Some(c) => Fault::new(at, format!("U+{:04X} is not a legal XML character", u32::from(c)))
+            .help(help::CHARACTER),
+        None => Fault::new(at, format!("these bytes are not valid {}", charset.name()))
+            .help(help::ENCODING),
+    }
+}
+
 /// Takes what was decoded from `charset` to UTF-8.
-pub fn clean(mut bytes: Vec<u8>, charset: Charset, recover: bool) -> Clean {
+pub fn clean(mut bytes: Vec<u8>, charset: Charset, mends: bool) -> Clean {
     let valid = simdutf8::compat::from_utf8(&bytes).map_or_else(|e| e.valid_up_to(), str::len);
     let (read, written) = normalise(&mut bytes[..valid]);
     let mut fault = None;
-    let (mut mended, mut replaced) = (String::new(), 0);
-    if read < bytes.len() && recover {
-        (mended, replaced) = mend(&bytes[read..]);
+    let (mut mended, mut replaced) = Default::default();
+    if read < bytes.len() && mends {
+        (mended, replaced) = mend(&bytes[read..], written);
     } else if read < bytes.len() {
         let after = String::from_utf8_lossy(&bytes[read..bytes.len().min(read + 256)]).into_owned();
-        let found = match after.chars().next() {
-            Some(c) if read < valid => {
-                let cause = format!("U+{:04X} is not a legal XML character", u32::from(c));
-                Fault::new(written, cause).help(help::CHARACTER)
-            }
-            _ => Fault::new(written, format!("these bytes are not valid {}", charset.name()))
-                .help(help::ENCODING),
-        };
+        let found = illegal(after.chars().next().filter(|_| read < valid), charset, written);
         fault = Some((found, after));
     }
     bytes.truncate(written);
@@ -87,21 +91,22 @@ fn next_suspect(bytes: &[u8], mut at: usize) -> usize {
     }
 }
 
-fn mend(bytes: &[u8]) -> (String, u64) {
-    let (mut text, mut replaced) = (String::with_capacity(bytes.len()), 0);
+/// `offset` is where the mended text will start.
+fn mend(bytes: &[u8], offset: usize) -> (String, Vec<(usize, Option<char>)>) {
+    let (mut text, mut replaced) = (String::with_capacity(bytes.len()), Vec::new());
     for piece in bytes.utf8_chunks() {
-        let mut last = ' ';
-        for c in piece.valid().chars().chain(piece.invalid().first().map(|_| '\0')) {
-            match c {
-                '\n' if last == '\r' => {}
-                '\r' => text.push('\n'),
-                _ if is_char(c) => text.push(c),
+        let mut last = None;
+        for found in piece.valid().chars().map(Some).chain(piece.invalid().first().map(|_| None)) {
+            match found {
+                Some('\n') if last == Some('\r') => {}
+                Some('\r') => text.push('\n'),
+                Some(c) if is_char(c) => text.push(c),
                 _ => {
+                    replaced.push((offset + text.len(), found));
                     text.push(char::REPLACEMENT_CHARACTER);
-                    replaced += 1;
                 }
             }
-            last = c;
+            last = found;
         }
     }
     (text, replaced)

@@ -6,7 +6,7 @@ mod code_page;
 mod decode;
 
 pub use charset::{Charset, Detected};
-pub use clean::{Clean, clean, whole_prefix};
+pub use clean::{Clean, clean, illegal, whole_prefix};
 pub use decode::{Decoder, decode_all, fill};
 
 /// A whole file as text, as it is. The encoding is found as for XML; `given` beats a declaration.

@@ -1,5 +1,7 @@
 //! What an error shows, and how a sink stops a read.
 
+use std::ops::Range;
+
 use vertq_xml::{Batch, DocumentInfo, Error, Input, Options, Sink};
 
 use crate::pack;
@@ -16,7 +18,8 @@ fn an_error_shows_the_place_the_line_and_a_flag() {
     let expected = "in.xml:2:10: this '&' does not start a reference
   <n>東京 R&D</n>
            ^
-help: write it as &amp;, or keep it as text with --recover";
+help: write it as &amp;, or keep it as text with --recover
+help: --skip-bad-records leaves out only the record that holds this";
     assert_eq!(error.to_string(), expected);
 }
 
@@ -56,6 +59,22 @@ fn other_kinds_of_file_are_named() {
         assert_says(Err(error(bytes)), &["in.xml:", kind]);
     }
     assert_eq!(events("<html><br/></html>", &strict()), "(html (br ))");
+}
+
+#[test]
+fn a_binary_file_is_named_and_not_shown() {
+    let noise: Vec<u8> = (0..600u32).map(|n| (n * 167 % 251) as u8).collect();
+    for (start, kind) in [
+        (&b"\x89PNG\r\n"[..], "a PNG image"),
+        (b"%PDF-1.7\n", "a PDF"),
+        (b"PAR1", "Parquet"),
+        (b"\0\0\0\x0D\x0A\x09OSMHeader", "OpenStreetMap's PBF"),
+        (b"<\x01\x02", "binary data"),
+        (b"{\x01\x02", "binary data"),
+    ] {
+        let shown = error([start, &noise].concat()).to_string();
+        assert_eq!(shown, format!("in.xml: this looks like {kind}, not XML"));
+    }
 }
 
 /// Stops the read at its nth call.
@@ -105,6 +124,8 @@ impl Sink for Quitter {
     fn abandon_document(&mut self) -> Result<(), Quit> {
         self.call()
     }
+    fn omit_elements(&mut self, _: Vec<Range<u64>>) {}
+    fn retract_files(&mut self, _: Range<u64>) {}
     fn progress(&mut self, _: u64, _: Option<u64>) -> Result<(), Quit> {
         self.call()
     }

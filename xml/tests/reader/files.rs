@@ -70,25 +70,54 @@ fn links_in_a_circle_or_to_nothing_do_no_harm() {
 }
 
 #[test]
-fn archives_nest_and_name_their_members() {
-    let inner = pack::zip(&[("x/a.xml.bz2", &pack::bzip2(b"<a/>")), ("readme", b"hello")]);
-    let archive = pack::zstd(&pack::tar(&[("inner.zip", &inner), ("./b.xml", b"<b/>")]));
-    let read = read_bytes(archive, &strict()).unwrap();
-    assert_eq!(read.documents, ["(a )", "(b )"]);
-    assert_eq!(read.infos[0].source, "in.xml/inner.zip/x/a.xml.bz2");
-    assert_eq!(read.infos[1].source, "in.xml/b.xml");
-    assert_eq!(read.notes, ["in.xml: skipped 1 file that is not XML: in.xml/inner.zip/readme"]);
+fn sets_and_braces_mean_what_they_do_in_a_shell() {
+    let names = ["f1.xml", "f2.xml", "f^.xml", "g09.gz", "g10.gz", "{a}/f3.xml"];
+    let folder = folder(&names.map(|name| (name, &b""[..])));
+    let matches = |pattern| match expand(&folder.path().join(pattern)) {
+        Ok(paths) => paths.iter().map(|it| it.file_stem().unwrap().to_str().unwrap()).collect(),
+        Err(error) => error.to_string(),
+    };
+    for (pattern, expected) in [
+        ("f[^1].xml", "f2f^"),
+        ("f[!1].xml", "f2f^"),
+        ("f[1^].xml", "f1f^"),
+        ("f[^[:digit:]].xml", "f^"),
+        ("f{2,1}.xml", "f1f2"),
+        ("{f{1,1}.xml,*.gz,*.bz2}", "f1g09g10"),
+        ("g{09..10}.gz", "g09g10"),
+        ("{a}/*", "f3"),
+    ] {
+        assert_eq!(matches(pattern), expected, "{pattern}");
+    }
+    for (pattern, cause) in [
+        ("f{1,7}.xml", "f7.xml: cannot open"),
+        ("f{1..999}{1..999}", "limit"),
+        ("f[[:space:]]", "class"),
+    ] {
+        assert!(matches(pattern).contains(cause), "{}", matches(pattern));
+    }
 }
 
 #[test]
-fn no_member_of_joined_tars_or_of_a_zip_is_lost_silently() {
-    let joined = [pack::tar(&[("a", b"<a/>")]), pack::tar(&[("b", b"<b/>")])].concat();
-    assert_eq!(events(joined, &strict()), "(a ) | (b )");
-    let mut zip = pack::zip(&[("name1", b"<a/>"), ("name2", b"<b/>")]);
-    while let Some(at) = zip.windows(5).position(|name| name == b"name2") {
-        zip[at + 4] = b'1';
+fn hidden_and_temporary_files_are_skipped_unless_they_are_named() {
+    let folder = folder(&[
+        ("a.xml", b"<a/>"),
+        (".a.xml", b"<copy/>"),
+        (".checkpoints/a.xml", b"<checkpoint/>"),
+        ("_kept.xml", b"<b/>"),
+        ("_temporary/0/a.xml", b"<unfinished/>"),
+    ]);
+    for (path, documents, note) in [
+        ("", "(b )(a )", "skipped 3 hidden or temporary files and folders"),
+        ("**/*.xml", "(b )(a )", "skipped 1 hidden or temporary file or folder"),
+        (".checkpoints", "(checkpoint )", ""),
+        ("_temporary/*", "(unfinished )", ""),
+    ] {
+        let read = read_path(folder.path().join(path), &strict()).unwrap();
+        assert_eq!(read.documents.concat(), documents);
+        assert!(read.notes.concat().contains(note) && read.notes.is_empty() == note.is_empty());
     }
-    assert_says(read_once(zip, &strict()), &["several members of one name"]);
+    assert!(!vertq_xml::reads(&[folder.path().into()], &folder.path().join(".a.xml")));
 }
 
 /// Gives a byte at a time, and may then fail.

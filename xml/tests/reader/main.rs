@@ -1,13 +1,17 @@
 //! The reader, through its public interface.
 
+mod archives;
 mod dtd;
 mod encodings;
 mod errors;
 mod files;
 mod generate;
+mod liberties;
 mod limits;
+mod modules;
 mod pack;
 mod properties;
+mod records;
 mod recovery;
 mod support;
 mod well_formed;

@@ -26,11 +26,31 @@ pub type Compressor = fn(&[u8]) -> Vec<u8>;
 pub const COMPRESSORS: [Compressor; 4] = [gzip, bzip2, xz, zstd];
 
 pub fn zip(files: &[(&str, &[u8])]) -> Vec<u8> {
+    zip_with(zip::CompressionMethod::Deflated, files)
+}
+
+pub fn zip_with(method: zip::CompressionMethod, files: &[(&str, &[u8])]) -> Vec<u8> {
+    let options = zip::write::SimpleFileOptions::default().compression_method(method);
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
     for (name, bytes) in files {
-        archive.start_file(*name, zip::write::SimpleFileOptions::default()).unwrap();
+        archive.start_file(*name, options).unwrap();
         archive.write_all(bytes).unwrap();
     }
+    archive.finish().unwrap().into_inner()
+}
+
+/// All the files in one compressed stream, as 7-Zip writes them.
+pub fn seven_zip(files: &[(&str, &[u8])]) -> Vec<u8> {
+    use sevenz_rust2::{ArchiveEntry, ArchiveWriter};
+    let mut archive = ArchiveWriter::new(Cursor::new(Vec::new())).unwrap();
+    archive.set_content_methods(vec![
+        sevenz_rust2::encoder_options::Lzma2Options::from_level(0).into(),
+    ]);
+    let entry =
+        |&(name, bytes)| (ArchiveEntry::new_file(name), sevenz_rust2::SourceReader::new(bytes));
+    let (entries, readers): (Vec<_>, Vec<sevenz_rust2::SourceReader<&[u8]>>) =
+        files.iter().map(entry).unzip();
+    archive.push_archive_entries(entries, readers).unwrap();
     archive.finish().unwrap().into_inner()
 }
 

@@ -98,9 +98,10 @@ fn a_compressed_stream_or_archive_cut_anywhere_is_an_error() {
     let files = [("a.xml", text.as_bytes()), ("b.xml", b"<b/>")];
     let mut forms = COMPRESSORS.map(|compress| compress(text.as_bytes())).to_vec();
     forms.extend([pack::zip(&files), pack::gzip(&pack::tar(&files))]);
-    let tar = pack::tar(&files);
-    // Only the first byte of a tar archive's end marker is needed to know that nothing is lost.
-    forms.push(tar[..tar.len() - 1023].to_vec());
+    forms.push(pack::seven_zip(&files));
+    // A tar archive that ends between two members only gets a note.
+    let tar = pack::tar(&files[..1]);
+    forms.push(tar[..tar.len() - 1024].to_vec());
     for (index, form) in forms.iter().enumerate() {
         for length in 0..form.len() {
             assert!(

@@ -6,8 +6,8 @@ use crate::support::*;
 #[test]
 fn characters_and_ampersands_are_mended_and_counted() {
     let read =
-        read_bytes(b"<r a='x&y\x01'>\xFC\r\n&#x1B;R&D &nbsp;&#;&amp;</r>", &recover()).unwrap();
-    assert_eq!(read.documents, ["(r @a=x&y\u{FFFD};\u{FFFD}\n\u{FFFD}R&D &nbsp;&#;&)"]);
+        read_bytes(b"<r a='x&y\x01'>\xFC\r\n&#x1B;R&D &nbsp2;&#;&amp;</r>", &recover()).unwrap();
+    assert_eq!(read.documents, ["(r @a=x&y\u{FFFD};\u{FFFD}\n\u{FFFD}R&D &nbsp2;&#;&)"]);
     assert_eq!(
         read.notes,
         ["in.xml: replaced 3 illegal characters with U+FFFD; kept 4 bare ampersands as text"]
@@ -33,7 +33,7 @@ fn a_broken_document_is_skipped_up_to_the_next_declaration() {
     assert_eq!(
         read.notes,
         [
-            "in.xml: skipped 6 broken documents, each with all after it up to the next `<?xml` or the end of the file; the first at in.xml:2:28: expected </c>, found </b>"
+            "in.xml: skipped 6 broken documents, each with all after it up to the next `<?xml` or the end of the file; the first at in.xml:2:28: expected </c>, found </b>; --skip-bad-records would keep the good records"
         ]
     );
 }

@@ -1,5 +1,6 @@
 //! A sink that writes events as text and checks the interface's promises.
 
+use std::ops::Range;
 use std::path::Path;
 
 use vertq_xml::{Batch, DocumentInfo, Error, EventKind, Input, Name, Options, Sink};
@@ -16,6 +17,8 @@ pub struct Recorder {
     pub notes: Vec<String>,
     current: Option<String>,
     depth: usize,
+    /// The file of each document.
+    files: Vec<u64>,
 }
 
 pub fn expanded(namespace: &str, local: &str) -> String {
@@ -72,6 +75,7 @@ impl Sink for Recorder {
 
     fn end_document(&mut self) -> Result<(), Error> {
         assert_eq!(self.depth, 0);
+        self.files.push(self.infos.last().unwrap().file);
         self.documents.push(self.current.take().expect("a document is open"));
         Ok(())
     }
@@ -80,6 +84,25 @@ impl Sink for Recorder {
         assert!(self.current.take().is_some());
         self.abandoned += 1;
         Ok(())
+    }
+
+    /// For documents whose text has no brackets.
+    fn omit_elements(&mut self, elements: Vec<Range<u64>>) {
+        assert!(elements.is_sorted_by(|a, b| a.end <= b.start), "{elements:?}");
+        let (mut numbers, mut open) = (0.., Vec::new());
+        self.current.as_mut().unwrap().retain(|c| {
+            if c == '(' {
+                let number = numbers.next().unwrap();
+                open.push(!elements.iter().any(|range| range.contains(&number)));
+            }
+            if c == ')' { open.pop() } else { open.last().copied() }.unwrap_or(true)
+        });
+    }
+
+    fn retract_files(&mut self, files: Range<u64>) {
+        let mut numbers = self.files.iter();
+        self.documents.retain(|_| !files.contains(numbers.next().unwrap()));
+        self.files.retain(|file| !files.contains(file));
     }
 
     fn progress(&mut self, done: u64, total: Option<u64>) -> Result<(), Error> {
