@@ -24,6 +24,10 @@ pub(crate) struct InputArgs {
     #[arg(long, value_name = "N")]
     pub(crate) threads: Option<NonZeroUsize>,
 
+    /// Bind a prefix, in a query and wherever the input does not declare it (repeatable)
+    #[arg(long = "ns", value_name = "PREFIX=URI", value_parser = binding)]
+    pub(crate) namespaces: Vec<(String, String)>,
+
     /// Read the external DTD from FILE
     #[arg(long, value_name = "FILE", help_heading = "Input")]
     dtd: Option<PathBuf>,
@@ -40,9 +44,20 @@ pub(crate) struct InputArgs {
     #[arg(long, help_heading = "Input")]
     recover: bool,
 
+    /// Leave out each record that is not well-formed, with a note on how many and where
+    #[arg(long, help_heading = "Input")]
+    skip_bad_records: bool,
+
     /// Read declared objects, keys, relationships, references and types from a TOML file or an XSD
     #[arg(long, value_name = "FILE", help_heading = "Input")]
     semantics: Option<PathBuf>,
+}
+
+pub(crate) fn binding(text: &str) -> std::result::Result<(String, String), &'static str> {
+    match text.split_once('=') {
+        Some((name, value)) if !name.is_empty() => Ok((name.to_owned(), value.to_owned())),
+        _ => Err("expected a name, then `=`, then a value"),
+    }
 }
 
 impl InputArgs {
@@ -81,8 +96,14 @@ impl InputArgs {
     }
 
     fn load_options(&self) -> LoadOptions {
-        let mut options =
-            LoadOptions::new().strict(self.strict).recover(self.recover).no_dtd(self.no_dtd);
+        let mut options = LoadOptions::new()
+            .strict(self.strict)
+            .recover(self.recover)
+            .skip_bad_records(self.skip_bad_records)
+            .no_dtd(self.no_dtd);
+        for (prefix, uri) in &self.namespaces {
+            options = options.namespace(prefix, uri);
+        }
         if let Some(path) = &self.dtd {
             options = options.dtd(path);
         }

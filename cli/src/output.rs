@@ -7,7 +7,7 @@ use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use vertq::arrow::array::RecordBatch;
 use vertq::arrow::schema::SchemaRef;
-use vertq::{Format, Writer};
+use vertq::{Delimiter, Format, Writer};
 
 use crate::console::{Console, STANDARD_OUTPUT};
 use crate::failure::{Failure, Result};
@@ -23,13 +23,45 @@ pub(crate) struct OutputArgs {
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
     output: Option<PathBuf>,
 
+    #[command(flatten)]
+    csv: CsvArgs,
+}
+
+#[derive(Args, Clone, Copy)]
+pub(crate) struct CsvArgs {
+    /// In CSV, put CHAR between fields, such as ';', '|' or tab
+    #[arg(long, value_name = "CHAR", help_heading = "Output")]
+    delimiter: Option<Delimiter>,
+
+    /// Start CSV with a byte order mark, which tells Excel that it is UTF-8
+    #[arg(long, help_heading = "Output")]
+    bom: bool,
+
     /// In CSV, put no apostrophe before text that a spreadsheet would run as a formula
     #[arg(long, help_heading = "Output")]
     no_formula_guard: bool,
 }
 
+impl CsvArgs {
+    fn shapes_a_file(self) -> bool {
+        self.bom || self.delimiter.is_some()
+    }
+
+    pub(crate) fn check(self, format: Format) -> Result<()> {
+        if self.shapes_a_file() && !matches!(format, Format::Csv | Format::Tsv) {
+            return Err(Failure::Usage("--delimiter and --bom need -f csv or -f tsv".to_owned()));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn apply(self, writer: Writer<'_>) -> Writer<'_> {
+        let writer = writer.guard_formulas(!self.no_formula_guard).byte_order_mark(self.bom);
+        self.delimiter.into_iter().fold(writer, Writer::delimiter)
+    }
+}
+
 fn format() -> impl TypedValueParser<Value = Format> {
-    PossibleValuesParser::new(["table", "csv", "jsonl", "json", "xml", "arrow", "parquet"])
+    PossibleValuesParser::new(["table", "csv", "tsv", "jsonl", "json", "xml", "arrow", "parquet"])
         .try_map(|name| name.parse::<Format>())
 }
 
@@ -43,13 +75,14 @@ impl OutputArgs {
         let usage = || Failure::Usage("--file needs -o DIR, the folder for the answers".to_owned());
         let folder =
             self.output.as_ref().filter(|path| *path != Path::new("-")).ok_or_else(usage)?;
+        let format = self.format.unwrap_or(Format::Csv);
+        self.csv.check(format)?;
         std::fs::create_dir_all(folder)
             .map_err(|error| Failure::writing(folder.display(), &error))?;
-        let format = self.format.unwrap_or(Format::Csv);
         let output = |name| {
             let file = folder.join(format!("{name}.{}", format.extension()));
             check_destination(&file, sources)?;
-            Ok(Output { file: Some(file), format, guard_formulas: !self.no_formula_guard })
+            Ok(Output { file: Some(file), format, csv: self.csv })
         };
         names.map(output).collect()
     }
@@ -69,8 +102,10 @@ impl OutputArgs {
             let extension = extension.display();
             console.notes(&[format!("`.{extension}` names no format, so this is CSV; see -f")]);
         }
-        let format = chosen.unwrap_or(if on_terminal { Format::Table } else { Format::Csv });
-        Ok(Output { file, format, guard_formulas: !self.no_formula_guard })
+        let is_for_reading = on_terminal && !self.csv.shapes_a_file();
+        let format = chosen.unwrap_or(if is_for_reading { Format::Table } else { Format::Csv });
+        self.csv.check(format)?;
+        Ok(Output { file, format, csv: self.csv })
     }
 }
 
@@ -97,7 +132,7 @@ pub(crate) struct Output {
     /// `None` for standard output.
     file: Option<PathBuf>,
     format: Format,
-    guard_formulas: bool,
+    csv: CsvArgs,
 }
 
 impl Output {
@@ -124,7 +159,7 @@ impl Output {
             Some(path) => Writer::create(path, self.format, schema),
             None => Writer::new(io::stdout(), self.format, schema),
         };
-        let mut writer = writer.map_err(failed)?.guard_formulas(self.guard_formulas);
+        let mut writer = self.csv.apply(writer.map_err(failed)?);
         while let Some(rows) = batch {
             writer.write(&rows).map_err(failed)?;
             check_signals()?;

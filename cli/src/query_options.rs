@@ -4,17 +4,13 @@ use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use vertq::{QueryOptions, Rule};
 
-use crate::input::InputArgs;
+use crate::input::{InputArgs, binding};
 
 #[derive(Args)]
 pub(crate) struct QueryArgs {
     /// Bind $NAME to VALUE, which is never read as query text (repeatable)
     #[arg(long = "param", value_name = "NAME=VALUE", value_parser = binding, help_heading = "Query")]
     params: Vec<(String, String)>,
-
-    /// Bind a namespace prefix (repeatable)
-    #[arg(long = "ns", value_name = "PREFIX=URI", value_parser = binding, help_heading = "Query")]
-    namespaces: Vec<(String, String)>,
 
     /// Plan without this rewrite rule; the answer stays the same (repeatable)
     #[arg(long = "disable-rule", value_name = "NAME", value_parser = rule(), help_heading = "Query")]
@@ -30,20 +26,13 @@ impl QueryArgs {
         for (name, value) in &self.params {
             options = options.param(name.as_str(), value.as_str());
         }
-        for (prefix, uri) in &self.namespaces {
+        for (prefix, uri) in &input.namespaces {
             options = options.namespace(prefix.as_str(), uri.as_str());
         }
         for &rule in &self.disabled_rules {
             options = options.without_rule(rule);
         }
         options
-    }
-}
-
-fn binding(text: &str) -> Result<(String, String), &'static str> {
-    match text.split_once('=') {
-        Some((name, value)) if !name.is_empty() => Ok((name.to_owned(), value.to_owned())),
-        _ => Err("expected a name, then `=`, then a value"),
     }
 }
 

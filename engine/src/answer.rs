@@ -7,7 +7,7 @@ use arrow_schema::{ArrowError, SchemaRef};
 use vertq_values::stack::with_room;
 
 use crate::exec::Execution;
-use crate::output::{flat_schema, flatten};
+use crate::output::{flat_schema, flatten, names_alike};
 use crate::{Error, Query, Result};
 
 /// The whole result of a query, in Arrow batches.
@@ -79,7 +79,7 @@ impl AnswerStream {
 
     /// The notes so far; see [`Answer::notes`]. They are complete after the last batch.
     pub fn notes(&self) -> Vec<String> {
-        self.execution.notes()
+        [self.execution.notes(), names_alike(self.schema.fields())].concat()
     }
 
     pub(crate) fn execution(&mut self) -> &mut Execution {

@@ -42,7 +42,7 @@ mod to_polars;
 pub use answer::{Answer, AnswerStream};
 pub use database::Database;
 pub use options::QueryOptions;
-pub use output::{Format, Writer};
+pub use output::{Delimiter, Format, Writer};
 pub use plan::rules::Rule;
 pub use prepared::Query;
 pub use schema::{Schema, Table};

@@ -11,7 +11,7 @@ use crate::console::{self, Console};
 use crate::failure::{Failure, Result};
 use crate::input::InputArgs;
 use crate::interrupt;
-use crate::output::check_destination;
+use crate::output::{CsvArgs, check_destination};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -33,19 +33,19 @@ pub(crate) struct TablesCommand {
     #[arg(short, long, value_parser = format(), default_value = "parquet", help_heading = "Output")]
     format: Format,
 
-    /// In CSV, put no apostrophe before text that a spreadsheet would run as a formula
-    #[arg(long, help_heading = "Output")]
-    no_formula_guard: bool,
+    #[command(flatten)]
+    csv: CsvArgs,
 }
 
 fn format() -> impl TypedValueParser<Value = Format> {
-    PossibleValuesParser::new(["parquet", "csv", "jsonl", "json", "xml", "arrow"])
+    PossibleValuesParser::new(["parquet", "csv", "tsv", "jsonl", "json", "xml", "arrow"])
         .try_map(|name| name.parse::<Format>())
 }
 
 impl TablesCommand {
     pub(super) fn run(&self, console: &Console) -> Result<()> {
         let failed = |error| Failure::writing(self.output.display(), &error);
+        self.csv.check(self.format)?;
         if self.output.exists() && !self.output.is_dir() {
             return Err(failed(io::Error::other("it is not a folder")));
         }
@@ -73,7 +73,7 @@ impl TablesCommand {
         let signals = interrupt::defer();
         let failed = |error| Failure::writing(path.display(), &error);
         let writer = Writer::create(path, self.format, table.schema().clone()).map_err(failed)?;
-        let mut writer = writer.guard_formulas(!self.no_formula_guard);
+        let mut writer = self.csv.apply(writer);
         for batch in table.batches() {
             writer.write(&batch?).map_err(failed)?;
             signals.check()?;

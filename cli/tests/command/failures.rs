@@ -5,7 +5,7 @@ fn bad_usage_is_status_two() {
     assert!(vertq(&[]).failure(2).contains("Usage"));
     assert!(vertq(&["query", CHEAP]).failure(2).contains("SOURCE"));
     for flags in [
-        &["-f", "tsv"][..],
+        &["-f", "xls"][..],
         &["--threads", "0"],
         &["--repeat", "0"],
         &["--param", "name"],

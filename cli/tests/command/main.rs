@@ -3,6 +3,7 @@
 mod batch;
 mod failures;
 mod help;
+mod input;
 mod manual;
 #[cfg(target_os = "linux")]
 mod memory;

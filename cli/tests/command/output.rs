@@ -59,6 +59,20 @@ fn formulas_are_guarded_with_a_note_unless_switched_off() {
 }
 
 #[test]
+fn csv_takes_a_delimiter_and_a_mark_and_tsv_has_tabs() {
+    let folder = Folder::new().with("in.xml", "<r><p ID='a;b' id='1'/></r>");
+    let query = |more: &[&str]| folder.run(&[&["query", "//p { * }", "in.xml"], more].concat());
+    assert_eq!(query(&["--delimiter", ";", "--bom"]).rows(), "\u{FEFF}ID;id\n\"a;b\";1\n");
+    assert!(query(&["-o", "out.tsv"]).err.contains("`ID` and `id` differ only in case"));
+    assert_eq!(folder.read("out.tsv"), b"ID\tid\n\"a;b\"\t1\n");
+    assert!(query(&["--delimiter", "."]).failure(2).contains("not a delimiter"));
+    assert!(query(&["--bom", "-f", "json"]).failure(2).contains("-f csv"));
+
+    folder.run(&["tables", "in.xml", "-o", "t", "-f", "tsv", "--bom"]).rows();
+    assert!(folder.read("t/r.tsv").starts_with("\u{FEFF}_id\t".as_bytes()));
+}
+
+#[test]
 fn a_closed_pipe_ends_quietly() {
     let folder = Folder::new().with_many_rows();
     let formats = ["table", "csv", "arrow", "parquet"];

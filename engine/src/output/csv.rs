@@ -1,6 +1,7 @@
 //! CSV, quoted as in RFC 4180. A null is an empty field, and empty text is `""`.
 
 use std::io;
+use std::str::FromStr;
 
 use arrow_array::RecordBatch;
 use arrow_schema::SchemaRef;
@@ -10,18 +11,60 @@ use super::column::{Column, Value};
 use super::sink::Sink;
 use super::{Encoder, json};
 
+/// What stands between the fields of CSV.
+///
+/// It parses from one ASCII character, or from `tab` or `\t`. That cannot be a letter, a digit, a
+/// quote, a line end or any of `+-.:`, which numbers and times are written with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Delimiter(u8);
+
+impl Delimiter {
+    pub(super) const COMMA: Self = Self(b',');
+    pub(super) const TAB: Self = Self(b'\t');
+}
+
+impl FromStr for Delimiter {
+    type Err = io::Error;
+
+    fn from_str(text: &str) -> io::Result<Self> {
+        match *text.as_bytes() {
+            _ if matches!(text, "tab" | "\\t") => Ok(Self::TAB),
+            [byte] if !byte.is_ascii_alphanumeric() && !b"\"'\r\n+-.:".contains(&byte) => {
+                Ok(Self(byte))
+            }
+            _ => Err(io::Error::new(
+                io::ErrorKind::InvalidInput,
+                format!(
+                    "`{}` is not a delimiter; use `tab`, or one ASCII character that is no quote \
+                     and no part of a number or time, such as `;` or `|`",
+                    escape_for_terminal(text)
+                ),
+            )),
+        }
+    }
+}
+
 pub(super) struct Csv<'a> {
     sink: Sink<'a>,
-    /// Held back until the first write, since the guard may yet be switched off.
+    /// Held back until the first write, since the settings may yet change.
     header: Option<SchemaRef>,
+    delimiter: u8,
+    byte_order_mark: bool,
     guard: FormulaGuard,
     nested: Vec<u8>,
 }
 
 impl<'a> Csv<'a> {
-    pub(super) fn new(sink: Sink<'a>, schema: SchemaRef) -> Self {
+    pub(super) fn new(sink: Sink<'a>, schema: SchemaRef, Delimiter(delimiter): Delimiter) -> Self {
         let guard = FormulaGuard { on: true, cells: 0, first_column: None };
-        Self { sink, header: Some(schema), guard, nested: Vec::new() }
+        Self {
+            sink,
+            header: Some(schema),
+            delimiter,
+            byte_order_mark: false,
+            guard,
+            nested: Vec::new(),
+        }
     }
 
     fn write_header(&mut self) {
@@ -29,12 +72,15 @@ impl<'a> Csv<'a> {
             return;
         };
         let out = &mut self.sink.bytes;
+        if self.byte_order_mark {
+            out.extend_from_slice("\u{FEFF}".as_bytes());
+        }
         for (index, field) in schema.fields().iter().enumerate() {
             if index > 0 {
-                out.push(b',');
+                out.push(self.delimiter);
             }
             let name = field.name();
-            push_field(out, name.as_bytes(), self.guard.catches(name, name));
+            push_field(out, name.as_bytes(), self.delimiter, self.guard.catches(name, name));
         }
         out.push(b'\n');
     }
@@ -45,6 +91,14 @@ impl Encoder for Csv<'_> {
         self.guard.on = on;
     }
 
+    fn delimiter(&mut self, Delimiter(delimiter): Delimiter) {
+        self.delimiter = delimiter;
+    }
+
+    fn byte_order_mark(&mut self, on: bool) {
+        self.byte_order_mark = on;
+    }
+
     fn write(&mut self, batch: &RecordBatch) -> io::Result<()> {
         self.write_header();
         let columns = Column::of_batch(batch)?;
@@ -52,18 +106,23 @@ impl Encoder for Csv<'_> {
             let out = &mut self.sink.bytes;
             for (index, column) in columns.iter().enumerate() {
                 if index > 0 {
-                    out.push(b',');
+                    out.push(self.delimiter);
                 }
                 match column.value(row) {
                     Value::Null => {}
                     Value::Scalar(scalar) => scalar.push(out),
                     Value::Text(text) => {
-                        push_field(out, text.as_bytes(), self.guard.catches(text, column.name));
+                        push_field(
+                            out,
+                            text.as_bytes(),
+                            self.delimiter,
+                            self.guard.catches(text, column.name),
+                        );
                     }
                     Value::List(..) | Value::Struct(_) => {
                         self.nested.clear();
                         json::push_value(&mut self.nested, column, row);
-                        push_field(out, &self.nested, false);
+                        push_field(out, &self.nested, self.delimiter, false);
                     }
                 }
             }
@@ -80,9 +139,13 @@ impl Encoder for Csv<'_> {
     }
 }
 
-fn push_field(out: &mut Vec<u8>, text: &[u8], apostrophe: bool) {
-    // A fold has no early exit, so it compiles to vector instructions.
-    let special = |byte: u8| (byte == b',') | (byte == b'"') | (byte == b'\n') | (byte == b'\r');
+fn push_field(out: &mut Vec<u8>, text: &[u8], delimiter: u8, apostrophe: bool) {
+    // A spreadsheet splits at its locale's delimiter, whichever this file has, and `x;=1+1` would
+    // then end in a formula. A fold has no early exit, so it compiles to vector instructions.
+    let special = |byte: u8| {
+        let splits = (byte == b',') | (byte == b';') | (byte == b'|') | (byte == b'\t');
+        splits | (byte == delimiter) | (byte == b'"') | (byte == b'\n') | (byte == b'\r')
+    };
     let quoted = text.iter().fold(text.is_empty(), |found, &byte| found | special(byte));
     if quoted {
         out.push(b'"');

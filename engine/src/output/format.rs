@@ -8,7 +8,7 @@ use vertq_values::escape_for_terminal;
 
 /// A format that a [`Writer`](super::Writer) can write.
 ///
-/// It parses from `table`, `csv`, `jsonl`, `json`, `xml`, `arrow` or `parquet`.
+/// It parses from `table`, `csv`, `tsv`, `jsonl`, `json`, `xml`, `arrow` or `parquet`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Format {
@@ -26,6 +26,8 @@ pub enum Format {
     Arrow,
     /// Parquet, compressed with Snappy.
     Parquet,
+    /// Like CSV, with tabs between the fields.
+    Tsv,
 }
 
 impl Format {
@@ -34,6 +36,7 @@ impl Format {
         match path.as_ref().extension()?.to_str()?.to_ascii_lowercase().as_str() {
             "txt" => Some(Self::Table),
             "csv" => Some(Self::Csv),
+            "tsv" => Some(Self::Tsv),
             "jsonl" | "ndjson" => Some(Self::JsonLines),
             "json" => Some(Self::Json),
             "xml" => Some(Self::Xml),
@@ -48,6 +51,7 @@ impl Format {
         match self {
             Self::Table => "txt",
             Self::Csv => "csv",
+            Self::Tsv => "tsv",
             Self::JsonLines => "jsonl",
             Self::Json => "json",
             Self::Xml => "xml",
@@ -64,6 +68,7 @@ impl FromStr for Format {
         match name {
             "table" => Ok(Self::Table),
             "csv" => Ok(Self::Csv),
+            "tsv" => Ok(Self::Tsv),
             "jsonl" => Ok(Self::JsonLines),
             "json" => Ok(Self::Json),
             "xml" => Ok(Self::Xml),
@@ -72,7 +77,7 @@ impl FromStr for Format {
             _ => Err(io::Error::new(
                 io::ErrorKind::InvalidInput,
                 format!(
-                    "`{}` is not a format; use table, csv, jsonl, json, xml, arrow or parquet",
+                    "`{}` is not a format; use table, csv, tsv, jsonl, json, xml, arrow or parquet",
                     escape_for_terminal(name)
                 ),
             )),

@@ -3,6 +3,7 @@
 //! [`Writer`] picks one [`Encoder`] per format. The text formats read values through
 //! `column` and append bytes to a `sink`; Arrow and Parquet go through `plain`.
 
+mod case;
 mod column;
 mod csv;
 mod flat;
@@ -25,6 +26,8 @@ use std::io;
 use arrow_array::RecordBatch;
 use arrow_schema::Field;
 
+pub(crate) use case::names_alike;
+pub use csv::Delimiter;
 pub(crate) use flat::{flat_schema, flatten};
 pub use format::Format;
 pub use writer::Writer;
@@ -41,6 +44,10 @@ fn is_marked(field: &Field, key: &str) -> bool {
 /// One format's state between batches.
 trait Encoder: Send {
     fn guard_formulas(&mut self, _on: bool) {}
+
+    fn delimiter(&mut self, _delimiter: Delimiter) {}
+
+    fn byte_order_mark(&mut self, _on: bool) {}
 
     fn write(&mut self, batch: &RecordBatch) -> io::Result<()>;
 

@@ -10,7 +10,7 @@ use vertq_store::destination::{self, PendingFile};
 use vertq_values::stack::with_room;
 
 use super::column::Column;
-use super::csv::Csv;
+use super::csv::{Csv, Delimiter};
 use super::ipc::Ipc;
 use super::json::{Json, Layout};
 use super::parquet::Parquet;
@@ -67,7 +67,8 @@ impl<'a> Writer<'a> {
         }
         let encoder: Box<dyn Encoder + 'a> = match format {
             Format::Table => Box::new(Table::new(Sink::new(out), &schema)),
-            Format::Csv => Box::new(Csv::new(Sink::new(out), schema.clone())),
+            Format::Csv => Box::new(Csv::new(Sink::new(out), schema.clone(), Delimiter::COMMA)),
+            Format::Tsv => Box::new(Csv::new(Sink::new(out), schema.clone(), Delimiter::TAB)),
             Format::JsonLines => Box::new(Json::new(Sink::new(out), Layout::Lines)),
             Format::Json => Box::new(Json::new(Sink::new(out), Layout::Array)),
             Format::Xml => Box::new(Xml::new(Sink::new(out), &schema)),
@@ -86,11 +87,26 @@ impl<'a> Writer<'a> {
         Ok(Self { pending, ..Self::new(file, format, schema)? })
     }
 
-    /// Whether CSV text that a spreadsheet would run as a formula gets a leading apostrophe.
+    /// Whether CSV or TSV text that a spreadsheet would run as a formula gets a leading apostrophe.
     /// It does by default. Other formats are not affected.
     #[must_use]
     pub fn guard_formulas(mut self, on: bool) -> Self {
         self.encoder.guard_formulas(on);
+        self
+    }
+
+    /// Puts this between the fields of CSV or TSV. Other formats are not affected.
+    #[must_use]
+    pub fn delimiter(mut self, delimiter: Delimiter) -> Self {
+        self.encoder.delimiter(delimiter);
+        self
+    }
+
+    /// Whether CSV or TSV starts with a byte order mark, which tells Excel that it is UTF-8. By
+    /// default it does not. Other formats are not affected.
+    #[must_use]
+    pub fn byte_order_mark(mut self, on: bool) -> Self {
+        self.encoder.byte_order_mark(on);
         self
     }
 

@@ -17,9 +17,10 @@ use arrow_schema::{Field, Schema};
 
 use super::{Format, KEY_METADATA, Writer};
 
-const FORMATS: [Format; 7] = [
+const FORMATS: [Format; 8] = [
     Format::Table,
     Format::Csv,
+    Format::Tsv,
     Format::JsonLines,
     Format::Json,
     Format::Xml,

@@ -9,14 +9,14 @@ const AWKWARD: [&str; 6] = ["", "a,b", "\"", "x\r\ny\t", "]]> <b>&amp;\\", "日�
 
 #[test]
 fn formats_are_known_by_name_and_extension() {
-    let names = ["table", "csv", "jsonl", "json", "xml", "arrow", "parquet"];
+    let names = ["table", "csv", "tsv", "jsonl", "json", "xml", "arrow", "parquet"];
     for (name, format) in names.into_iter().zip(FORMATS) {
         assert_eq!(name.parse::<Format>().unwrap(), format);
         let file = format!("a.b.{}", format.extension().to_uppercase());
         assert_eq!(Format::from_extension(Path::new(&file)), Some(format));
     }
     assert_eq!(Format::from_extension(Path::new("a.csv.gz")), None);
-    assert!("tsv".parse::<Format>().unwrap_err().to_string().contains("`tsv`"));
+    assert!("xls".parse::<Format>().unwrap_err().to_string().contains("`xls`"));
 }
 
 #[test]
@@ -76,13 +76,42 @@ fn csv_quotes_empty_text_and_separators() {
 }
 
 #[test]
+fn any_delimiter_that_a_spreadsheet_may_use_is_quoted() {
+    let values = texts(&["x;=1+1", "x|y", "x\ty", "x,y", "x~y"]);
+    let rows = batch(vec![named("a", values), named("b", ints(&[1; 5]))]);
+    let quoted = "a_b\n\"x;=1+1\"_1\n\"x|y\"_1\n\"x\ty\"_1\n\"x,y\"_1\nx~y_1\n";
+    assert_eq!(written(Format::Csv, &rows), quoted.replace('_', ","));
+    assert_eq!(written(Format::Tsv, &rows), quoted.replace('_', "\t"));
+
+    let mut out = Vec::new();
+    let writer = Writer::new(&mut out, Format::Csv, rows.schema()).unwrap();
+    let mut writer = writer.delimiter("~".parse().unwrap()).byte_order_mark(true);
+    writer.write(&rows).unwrap();
+    writer.finish().unwrap();
+    let expected = format!("\u{FEFF}{}", quoted.replace("x~y", "\"x~y\"").replace('_', "~"));
+    assert_eq!(out, expected.as_bytes());
+    for refused in ["", ";;", "a", "\"", ".", "é"] {
+        assert!(refused.parse::<crate::Delimiter>().is_err(), "{refused}");
+    }
+}
+
+#[test]
+fn names_that_differ_only_in_case_get_a_note_at_any_level() {
+    let inner = structs(["Été", "éTÉ", "id"].map(|name| named(name, ints(&[1]))).into());
+    let rows = batch(vec![named("ID", ints(&[1])), named("parts", list(&[1], inner))]);
+    let notes = crate::output::names_alike(rows.schema().fields());
+    assert!(matches!(&notes[..], [only] if only.contains("`Été` and `éTÉ`")), "{notes:?}");
+}
+
+#[test]
 fn csv_guards_formulas_but_not_numbers() {
     let formulas = ["=1+1", "+a", "-1+2", "@x", "\t=1", " =1", "＝1", "-inf"];
     let values = ["-5", "+1.5e3", "-", "a=b"];
     let rows = batch(vec![named("@id", texts(&[&formulas[..], &values, &["=f(1,2)"]].concat()))]);
     let (out, notes) = bytes_and_notes(Format::Csv, &rows);
     let expected =
-        format!("'@id\n'{}\n{}\n\"'=f(1,2)\"\n", formulas.join("\n'"), values.join("\n"));
+        format!("'@id\n'{}\n{}\n\"'=f(1,2)\"\n", formulas.join("\n'"), values.join("\n"))
+            .replace("'\t=1", "\"'\t=1\"");
     assert_eq!(String::from_utf8(out).unwrap(), expected);
     assert_eq!(notes.len(), 1);
     assert!(notes[0].starts_with("10 cells") && notes[0].contains("--no-formula-guard"));
@@ -145,7 +174,8 @@ fn xml_replaces_what_it_cannot_hold_with_a_note() {
 fn no_batches_make_a_complete_file() {
     let schema = batch(vec![named("a", ints(&[]))]).schema();
     let xml = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<rows>\n</rows>\n";
-    for (format, expected) in FORMATS.into_iter().zip(["a\n-\n(0 rows)\n", "a\n", "", "[]\n", xml])
+    for (format, expected) in
+        FORMATS.into_iter().zip(["a\n-\n(0 rows)\n", "a\n", "a\n", "", "[]\n", xml])
     {
         let mut out = Vec::new();
         Writer::new(&mut out, format, schema.clone()).unwrap().finish().unwrap();
