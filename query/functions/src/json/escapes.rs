@@ -5,12 +5,14 @@ use std::fmt::Write;
 
 use vertq_values::{Result, is_xml_char};
 
+type Fallback<'a> = dyn Fn(&str) -> Result<String> + 'a;
+
 /// What a string's escapes become.
 pub enum Escapes<'a> {
     /// Characters, but U+FFFD for one that XML lacks.
     Expand,
     /// Characters, but this function's text, given the escape, for one that XML lacks.
-    Fallback(Box<dyn Fn(&str) -> Result<String> + 'a>),
+    Fallback(Box<Fallback<'a>>),
     /// Characters, but backslashes, control characters and those that XML lacks are all escaped.
     Normalize,
 }
