@@ -5,7 +5,7 @@ use std::sync::Arc;
 use vertq_values::trim;
 
 use crate::keys::{Interner, KeyIndex};
-use crate::model::{Model, Property};
+use crate::model::{DeclaredType, Model, canonical_key};
 use crate::table::ColumnId;
 use crate::{Collection, NameKind, Node, summary};
 
@@ -22,24 +22,47 @@ pub struct IdIndex {
 pub struct Identifiers {
     index: KeyIndex,
     pub elements: Vec<Node>,
+    /// Some identifiers are also filed under [`by_value`].
+    has_values: bool,
+}
+
+/// No text of a document starts with a zero.
+fn by_value(id: &str) -> Option<String> {
+    canonical_key(id).map(|value| format!("\0{value}"))
 }
 
 impl Identifiers {
     /// `entries` are (element, the node that holds its identifier).
-    fn new(data: &Collection, entries: Vec<(Node, Node)>) -> Self {
+    fn new(data: &Collection, model: &Model, entries: Vec<(Node, Node)>) -> Self {
         let mut keys = Interner::with_capacity(entries.len());
-        let mut key = |node| {
-            keys.intern(data.document_of(node) as u32, trim(data.string_value(node)).as_bytes())
-        };
-        let numbered: Vec<_> =
-            entries.iter().zip(0..).map(|(entry, row)| (key(entry.1), row)).collect();
+        let mut numbered = Vec::with_capacity(entries.len());
+        let (has_xsd, mut last_column) = (model.declared().unused_xsd.is_some(), None);
+        let mut is_typed = false;
+        for (&(_, node), row) in entries.iter().zip(0..) {
+            if has_xsd && last_column.replace(node.column()) != Some(node.column()) {
+                let declared = model.declared_type(data, node.column());
+                is_typed = declared.is_some_and(|declared| declared != DeclaredType::Text);
+            }
+            let (document, id) = (data.document_of(node) as u32, trim(data.string_value(node)));
+            numbered.push((keys.intern(document, id.as_bytes()), row));
+            if let Some(value) = is_typed.then(|| by_value(id)).flatten() {
+                numbered.push((keys.intern(document, value.as_bytes()), row));
+            }
+        }
+        let has_values = numbered.len() > entries.len();
         let elements = entries.into_iter().map(|entry| entry.0).collect();
-        Self { index: KeyIndex::new(keys, &numbered), elements }
+        Self { index: KeyIndex::new(keys, &numbered), elements, has_values }
     }
 
     #[inline]
     pub fn find(&self, document: usize, id: &str) -> impl ExactSizeIterator<Item = Node> {
-        let rows = self.index.rows(document as u32, id.as_bytes());
+        let mut rows = self.index.rows(document as u32, id.as_bytes());
+        if self.has_values
+            && rows.is_empty()
+            && let Some(value) = by_value(id)
+        {
+            rows = self.index.rows(document as u32, value.as_bytes());
+        }
         rows.iter().map(|&row| self.elements[row as usize])
     }
 }
@@ -69,15 +92,15 @@ impl IdIndex {
             }
         }
         for (column, key) in keyed_objects(data, model) {
-            let key = Property::new(data, &data.name_of(column).local, key);
+            let key = model.property(data, &data.name_of(column).local, key);
             for object in nodes(column) {
                 declared.extend(key.of(object).into_iter().map(|value| (object, value)));
             }
         }
         declared.sort_by_cached_key(|entry| data.position(entry.0));
         Self {
-            declared: Identifiers::new(data, declared),
-            inferred: Identifiers::new(data, inferred),
+            declared: Identifiers::new(data, model, declared),
+            inferred: Identifiers::new(data, model, inferred),
         }
     }
 }

@@ -14,3 +14,4 @@ mod relationships;
 mod schema;
 mod support;
 mod thesis;
+mod valid;

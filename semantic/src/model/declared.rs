@@ -6,6 +6,8 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Deserializer, Serialize};
 use vertq_values::{MAX_DIGITS, Number, Profile, TimeUnit, ValueType, power_of_ten, temporal};
 
+use super::xsd::XsdElement;
+
 /// As the target of a reference: any object that has a key of one property.
 pub const ANY_OBJECT: &str = "*";
 
@@ -20,6 +22,9 @@ pub struct Declared {
     pub relationships: Vec<Relationship>,
     /// Present if all this comes from an XSD: the parts of it that were not used.
     pub unused_xsd: Option<Vec<String>>,
+    /// The rest of what an XSD says, by local name.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub xsd: BTreeMap<String, XsdElement>,
 }
 
 impl Declared {
@@ -144,6 +149,17 @@ impl DeclaredType {
             }
         };
         if holds { self } else { Self::Text }
+    }
+
+    /// Whether every value of this profile is sure to be one of this type.
+    pub(super) fn surely_holds(self, profile: &Profile) -> bool {
+        let is_exact = profile.others == 0 && !profile.has(Profile::INEXACT);
+        match self {
+            Self::Bool => profile.kinds() & !Profile::BOOLEAN == 0,
+            Self::Int => is_exact && profile.scale == 0,
+            Self::Decimal => is_exact,
+            _ => self.or_text(profile) == self,
+        }
     }
 
     /// This type, with the precision that values of this profile need.

@@ -10,8 +10,10 @@ mod pairs;
 mod property;
 mod structure;
 mod walk;
+mod xsd;
 
 use hashbrown::{HashMap, HashSet};
+use vertq_values::{MAX_DIGITS, Profile, ValueType};
 
 pub use declared::{ANY_OBJECT, Declared, DeclaredObject, DeclaredType, Relationship, fits};
 pub use hints::Hints;
@@ -19,6 +21,7 @@ pub use links::{Key, Links, Origin};
 pub use property::{ChildStep, Property, elements_named, enclosing, in_order, is_named};
 pub use structure::{Content, Role, Slot, SlotId, Structure};
 pub use walk::{Visit, own_texts};
+pub use xsd::{Standing, XsdElement, XsdMember, canonical_key};
 
 use crate::table::ColumnId;
 use crate::{Collection, NameKind};
@@ -32,6 +35,26 @@ pub struct Model {
     repeatable: HashSet<(String, String)>,
     /// By parent and step; the parent is empty for an element's own value. `None` if two differ.
     types: HashMap<(String, String), Option<DeclaredType>>,
+    /// By column; empty unless the declarations come from an XSD.
+    standings: Vec<Standing>,
+}
+
+/// What an XSD says of a child or attribute, whether or not the data has any.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct DeclaredMember {
+    /// `None` if it has no simple type.
+    pub declared_type: Option<DeclaredType>,
+    /// A decimal's `fractionDigits`.
+    pub scale: Option<u8>,
+    pub repeats: bool,
+}
+
+impl DeclaredMember {
+    /// The type of its column when there is no value.
+    pub fn value_type(self) -> Option<ValueType> {
+        let scale = self.scale.unwrap_or(0).into();
+        Some(self.declared_type?.value_type(&Profile { scale, ..Profile::default() }))
+    }
 }
 
 impl Model {
@@ -47,7 +70,55 @@ impl Model {
                 }
             }
         }
-        Self { declared, hints, repeatable, types }
+        let has_xsd = !declared.xsd.is_empty();
+        let standings = if has_xsd { xsd::standings(data, &declared.xsd) } else { Vec::new() };
+        Self { declared, hints, repeatable, types, standings }
+    }
+
+    pub fn standing(&self, column: ColumnId) -> Standing {
+        self.standings.get(column as usize).copied().unwrap_or(Standing::Declared)
+    }
+
+    /// A declared path, less the namesakes that an XSD does not speak of.
+    pub fn property<'d>(&self, data: &'d Collection, object: &str, path: &str) -> Property<'d> {
+        Property::among(data, object, path, |column| self.standing(column) <= Standing::Shadowed)
+    }
+
+    /// `parent` is a local name, and `step` is one too, with an `@` if it is an attribute's.
+    pub fn declared_member(&self, parent: &str, step: &str) -> Option<DeclaredMember> {
+        let member = self.declared.xsd.get(parent)?.members.get(step)?;
+        let entry = self.declared.entry(parent);
+        Some(DeclaredMember {
+            declared_type: entry.and_then(|entry| entry.types.get(step).copied()),
+            scale: member.scale,
+            repeats: entry.is_some_and(|entry| entry.repeated.iter().any(|path| path == step)),
+        })
+    }
+
+    /// The steps of all the members that an XSD gives the elements named `parent`, in its order.
+    pub fn declared_steps(&self, parent: &str) -> Vec<&str> {
+        let members = self.declared.xsd.get(parent).into_iter().flat_map(|own| &own.members);
+        let mut members: Vec<_> = members.collect();
+        members.sort_by_key(|(_, member)| member.rank);
+        members.into_iter().map(|(step, _)| step.as_str()).collect()
+    }
+
+    /// The same for the nodes of a column, unless they are only namesakes of a member.
+    pub fn member_of(&self, data: &Collection, column: ColumnId) -> Option<DeclaredMember> {
+        let parent = data.name_of(data.parent_columns(column).next()?);
+        let is_member = self.standing(column) <= Standing::Shadowed;
+        is_member.then(|| self.declared_member(&parent.local, &data.name_of(column).step()))?
+    }
+
+    /// The `fractionDigits` of a column of decimals, unless some value would lose a digit by it.
+    pub fn declared_scale(&self, data: &Collection, column: ColumnId) -> Option<u8> {
+        let (scale, values) = (self.member_of(data, column)?.scale?, data.column(column));
+        let profile = values.profile();
+        // The facet does not count zeros at the end.
+        let holds = |row| fits(ValueType::Decimal { scale }, values.value_for_typing(row));
+        (profile.whole_digits + u16::from(scale) <= MAX_DIGITS.into()
+            && (profile.scale <= scale.into() || (0..values.rows).all(holds)))
+        .then_some(scale)
     }
 
     pub fn declared(&self) -> &Declared {
@@ -114,6 +185,7 @@ impl Model {
         let name = data.name_of(column);
         self.declared.objects.get(&*name.local).filter(|_| {
             name.kind == NameKind::Element
+                && self.standing(column) <= Standing::Global
                 && !is_reference_to_namesake(data, &self.declared, column)
         })
     }
@@ -124,7 +196,14 @@ impl Model {
         }
         let (parent, step) = (data.parent_columns(column).next()?, data.name_of(column).step());
         let as_property = self.types.get(&(data.name_of(parent).step(), step.clone()));
-        *as_property.or_else(|| self.types.get(&(String::new(), step)))?
+        let declared = (*as_property.or_else(|| self.types.get(&(String::new(), step)))?)?;
+        match self.standing(column) {
+            Standing::Declared => Some(declared),
+            Standing::Shadowed => {
+                declared.surely_holds(data.column(column).profile()).then_some(declared)
+            }
+            Standing::Global | Standing::Lax | Standing::Skipped => None,
+        }
     }
 }
 

@@ -97,6 +97,15 @@ pub struct Property<'a> {
 
 impl<'a> Property<'a> {
     pub fn new(data: &'a Collection, object: &str, path: &str) -> Self {
+        Self::among(data, object, path, |_| true)
+    }
+
+    pub(super) fn among(
+        data: &'a Collection,
+        object: &str,
+        path: &str,
+        counts: impl Fn(ColumnId) -> bool,
+    ) -> Self {
         let mut parent = object;
         let step = |step| {
             let from = std::mem::replace(&mut parent, step);
@@ -104,6 +113,7 @@ impl<'a> Property<'a> {
             columns.retain(|&column| {
                 let mut parents = data.parent_columns(column).take(1);
                 is_named(data.name_of(column), step)
+                    && counts(column)
                     && parents.all(|parent| is_named(data.name_of(parent), from))
             });
             ChildStep::to(data, &columns)

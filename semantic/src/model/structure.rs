@@ -57,6 +57,7 @@ pub struct Slot {
     pub defies_nil: bool,
     pub examples: Vec<Node>,
     pub declared_type: Option<DeclaredType>,
+    declared_scale: Option<u8>,
     profile: Profile,
 }
 
@@ -88,6 +89,7 @@ impl Slot {
             defies_nil: false,
             examples: Vec::new(),
             declared_type: None,
+            declared_scale: None,
             profile: Profile::default(),
         }
     }
@@ -103,7 +105,10 @@ impl Slot {
     pub fn value_type(&self) -> ValueType {
         match self.declared_type {
             _ if self.defies_nil => ValueType::Text,
-            Some(declared) => declared.or_text(&self.profile).value_type(&self.profile),
+            Some(declared) => {
+                let scale = self.declared_scale.map_or(self.profile.scale, u16::from);
+                declared.or_text(&self.profile).value_type(&Profile { scale, ..self.profile })
+            }
             None => self.profile.value_type(),
         }
     }
@@ -155,9 +160,17 @@ impl Structure {
     fn set_declared_types(&mut self, data: &Collection, model: &Model) {
         let mut of_objects = HashMap::new();
         for slot in self.slots.iter_mut().skip(1) {
-            let declared = model.declared_type(data, slot.column);
+            let columns = || self.pairs.of(slot.column).columns.iter().copied();
+            let declared = match slot.role {
+                Role::Object | Role::Text => continue,
+                _ => columns().map(|column| model.declared_type(data, column)).collect::<Vec<_>>(),
+            };
+            let declared = DeclaredType::common(&declared);
             match slot.role {
-                Role::Member => slot.declared_type = declared,
+                Role::Member => {
+                    let scales = columns().map(|column| model.declared_scale(data, column));
+                    (slot.declared_type, slot.declared_scale) = (declared, scales.min().flatten());
+                }
                 Role::Link(object) => {
                     let known = of_objects.entry(object).or_insert(declared);
                     *known = DeclaredType::common(&[*known, declared]);

@@ -1,11 +1,11 @@
 //! Holds the data to its declarations. Each test reports its first offender in document order.
 
 use vertq_semantic::model::{
-    Declared, DeclaredObject, DeclaredType, Property, Relationship, elements_named, enclosing,
-    fits, in_order, is_reference_to_namesake,
+    DeclaredObject, DeclaredType, Relationship, Standing, elements_named, enclosing, fits,
+    in_order, is_reference_to_namesake,
 };
-use vertq_semantic::{Collection, Corpus, Node, guarded};
-use vertq_values::{Profile, Result, excerpt, trim};
+use vertq_semantic::{Corpus, Node, guarded};
+use vertq_values::{Number, Profile, Result, excerpt, trim};
 
 use super::identity::Identities;
 use super::place::contradiction;
@@ -22,27 +22,30 @@ pub(crate) fn check_part(corpus: &Corpus) -> Result<()> {
 }
 
 fn checked_objects(corpus: &Corpus) -> Result<Identities<'_>> {
-    let (data, declared) = (&corpus.data, corpus.model.declared());
+    let declared = corpus.model.declared();
     for (name, entry) in declared.entries() {
-        let elements = elements(data, declared, name);
-        check_counts(data, name, entry, &elements)?;
+        let elements = elements(corpus, name);
+        check_counts(corpus, name, entry, &elements)?;
         for (path, &wanted) in &entry.types {
             check_type(corpus, name, path, wanted, &elements)?;
         }
     }
-    declared.relationships.iter().try_for_each(|related| check_nesting(data, declared, related))?;
-    Identities::checked(data, declared)
+    declared.relationships.iter().try_for_each(|related| check_nesting(corpus, related))?;
+    Identities::checked(corpus)
 }
 
 /// The elements that declarations for `name` speak of.
-pub(super) fn elements(data: &Collection, declared: &Declared, name: &str) -> Vec<Node> {
+pub(super) fn elements(Corpus { data, model, .. }: &Corpus, name: &str) -> Vec<Node> {
     let mut columns = elements_named(data, name);
-    columns.retain(|&column| !is_reference_to_namesake(data, declared, column));
+    columns.retain(|&column| {
+        model.standing(column) <= Standing::Global
+            && !is_reference_to_namesake(data, model.declared(), column)
+    });
     in_order(data, &columns).collect()
 }
 
 fn check_counts(
-    data: &Collection,
+    Corpus { data, model, .. }: &Corpus,
     name: &str,
     entry: &DeclaredObject,
     elements: &[Node],
@@ -55,11 +58,13 @@ fn check_counts(
     ];
     for (paths, role, allowed) in rules.into_iter().filter(|_| !elements.is_empty()) {
         for path in paths {
-            let property = Property::new(data, name, path);
+            let property = model.property(data, name, path);
             if property.dead_end().is_some() && allowed.contains(&0) {
                 continue;
             }
-            let mut counts = elements.iter().map(|&node| (node, property.of(node).len()));
+            let certain =
+                elements.iter().filter(|it| model.standing(it.column()) != Standing::Shadowed);
+            let mut counts = certain.map(|&node| (node, property.of(node).len()));
             if let Some((node, count)) = counts.find(|(_, count)| !allowed.contains(count)) {
                 let hint = super::notes::nearest_step(data, name, path)
                     .map(|near| format!("; the nearest name is `{near}`"));
@@ -84,21 +89,28 @@ fn check_type(
     if declared == DeclaredType::Text || elements.is_empty() {
         return Ok(());
     }
-    let property = Property::new(data, name, path);
+    let property = model.property(data, name, path);
     if property.dead_end().is_some() {
         return Ok(());
     }
-    let nodes: Vec<_> = elements.iter().flat_map(|&element| property.of(element)).collect();
+    let mut nodes: Vec<_> = elements.iter().flat_map(|&element| property.of(element)).collect();
+    nodes.retain(|node| model.standing(node.column()) != Standing::Shadowed);
     let value = |node: Node| data.column(node.column()).value_for_typing(node.row());
     let mut profile = Profile::default();
     for &node in &nodes {
         profile.add(value(node));
     }
     let value_type = declared.value_type(&profile);
-    let may_stay_text =
-        model.declared().unused_xsd.is_some() && declared.or_text(&profile) != declared;
-    let is_allowed =
-        |text| fits(value_type, text) || may_stay_text && forms::is_valid(declared, text);
+    let is_xsd = model.declared().unused_xsd.is_some();
+    let may_stay_text = is_xsd && declared.or_text(&profile) != declared;
+    // In XSD, what is too large for a float is infinite.
+    let overflows =
+        |text| is_xsd && declared == DeclaredType::Float && !Number::parse(text).is_nan();
+    let is_allowed = |text| {
+        fits(value_type, text)
+            || overflows(text)
+            || may_stay_text && forms::is_valid(declared, text)
+    };
     let misfits = nodes.into_iter().filter(|&node| !is_allowed(value(node)));
     let Some(node) = misfits.min_by_key(|&node| data.position(node)) else { return Ok(()) };
     let zoned = declared == DeclaredType::Timestamp && profile.has(Profile::ZONED_TIMESTAMP);
@@ -113,14 +125,10 @@ fn check_type(
     Err(contradiction(data, node, &cause, None))
 }
 
-fn check_nesting(
-    data: &Collection,
-    declared: &Declared,
-    relationship: &Relationship,
-) -> Result<()> {
+fn check_nesting(corpus: &Corpus, relationship: &Relationship) -> Result<()> {
+    let data = &corpus.data;
     for pair in relationship.objects.windows(2) {
-        let (outer, inner) =
-            (elements(data, declared, &pair[0]), elements(data, declared, &pair[1]));
+        let (outer, inner) = (elements(corpus, &pair[0]), elements(corpus, &pair[1]));
         let around = enclosing(data, &outer, &inner);
         // An object that is related to its own kind has outermost members.
         let stray = around.iter().position(Option::is_none).filter(|_| pair[0] != pair[1]);

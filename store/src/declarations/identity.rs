@@ -1,10 +1,14 @@
 //! Checks that a key stands for one object, and that references lead to one.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use hashbrown::{HashMap, HashSet};
-use vertq_semantic::model::{ANY_OBJECT, Declared, DeclaredObject, Property};
-use vertq_semantic::{Collection, NameKind, Node};
+use vertq_semantic::model::{
+    ANY_OBJECT, Declared, DeclaredObject, DeclaredType, Property, Standing, canonical_key,
+};
+use vertq_semantic::{Collection, Corpus, NameKind, Node};
+use vertq_values::namespace::XSI;
 use vertq_values::{Result, excerpt, trim};
 
 use super::check::elements;
@@ -14,17 +18,19 @@ use super::place::contradiction;
 const EVERYWHERE: usize = usize::MAX;
 
 pub(super) struct Identities<'a> {
+    corpus: &'a Corpus,
     data: &'a Collection,
     declared: &'a Declared,
     /// The object, scope and value of each key of one property; also under [`ANY_OBJECT`].
-    targets: HashSet<(&'a str, usize, &'a str)>,
+    targets: HashSet<(&'a str, usize, Cow<'a, str>)>,
     single: HashMap<(&'a str, String), bool>,
 }
 
 impl<'a> Identities<'a> {
-    pub fn checked(data: &'a Collection, declared: &'a Declared) -> Result<Self> {
+    pub fn checked(corpus: &'a Corpus) -> Result<Self> {
+        let (data, declared) = (&corpus.data, corpus.model.declared());
         let mut identities =
-            Self { data, declared, targets: HashSet::new(), single: HashMap::new() };
+            Self { corpus, data, declared, targets: HashSet::new(), single: HashMap::new() };
         for (name, object) in &declared.objects {
             if !object.identity().is_empty() {
                 identities.add(name, object)?;
@@ -35,21 +41,32 @@ impl<'a> Identities<'a> {
 
     fn add(&mut self, name: &'a str, object: &DeclaredObject) -> Result<()> {
         let (data, paths) = (self.data, object.identity());
-        let parts: Vec<_> = paths.iter().map(|path| Property::new(data, name, path)).collect();
+        let parts: Vec<_> =
+            paths.iter().map(|path| self.corpus.model.property(data, name, path)).collect();
         let targets = self.declared.entries().flat_map(|(_, entry)| entry.references.values());
         let mut targets: Vec<_> = targets.filter(|to| *to == name || *to == ANY_OBJECT).collect();
         targets.sort_unstable();
         targets.dedup();
         let shown = |key: &[&str]| excerpt(&key.join(", "));
         let mut seen = HashMap::new();
-        for node in elements(data, self.declared, name) {
-            let value =
-                |part: &Property<'_>| Some(trim(data.string_value(*part.of(node).first()?)));
-            let Some(key) = parts.iter().map(value).collect::<Option<Vec<_>>>() else { continue };
+        for node in elements(self.corpus, name) {
+            let field = |part: &Property<'_>| part.of(node).first().copied();
+            let Some(fields) = parts.iter().map(field).collect::<Option<Vec<_>>>() else {
+                continue;
+            };
+            let key: Vec<_> = fields.iter().map(|&field| self.as_compared(field)).collect();
             let is_id = object.key.is_empty();
             let scope = if is_id { data.document_of(node) } else { EVERYWHERE };
-            if let [only] = key[..] {
-                self.targets.extend(targets.iter().map(|target| (target.as_str(), scope, only)));
+            if let [only] = fields[..] {
+                let spellings = self.spellings(trim(data.string_value(only)), only);
+                for spelling in spellings.into_iter().flatten() {
+                    let target = |target: &&'a String| (target.as_str(), scope, spelling.clone());
+                    self.targets.extend(targets.iter().map(target));
+                }
+            }
+            // An empty field may be nil.
+            if self.is_xsd() && key.contains(&"") {
+                continue;
             }
             let (first, known) = seen.entry((scope, key.clone())).or_insert((node, None));
             if *first == node {
@@ -77,6 +94,28 @@ impl<'a> Identities<'a> {
             }
         }
         Ok(())
+    }
+
+    fn is_xsd(&self) -> bool {
+        self.declared.unused_xsd.is_some()
+    }
+
+    /// To an XSD, strings that differ in their padding are two keys.
+    fn as_compared(&self, field: Node) -> &'a str {
+        let text = self.data.string_value(field);
+        if self.is_xsd() && !trim(text).is_empty() { text } else { trim(text) }
+    }
+
+    /// A key or reference as it is written, and under an XSD as its type compares it.
+    fn spellings(&self, text: &'a str, node: Node) -> [Option<Cow<'a, str>>; 2] {
+        let by_type = || match self.corpus.model.declared_type(self.data, node.column()) {
+            Some(DeclaredType::Text) => {
+                let is_spaced = text.contains(char::is_whitespace);
+                is_spaced.then(|| text.split_ascii_whitespace().collect::<Vec<_>>().join(" "))
+            }
+            _ => canonical_key(text).map(|value| format!("\0{value}")),
+        };
+        [Some(text.into()), self.is_xsd().then(by_type).flatten().map(Cow::Owned)]
     }
 
     /// The values that `node` has once, behind wrappers too, that belong to the object itself.
@@ -123,22 +162,31 @@ impl<'a> Identities<'a> {
 
     /// Whether no object has the property twice. That reads them all, so the answer is kept.
     fn is_single(&mut self, name: &'a str, path: &str) -> bool {
-        let (data, declared) = (self.data, self.declared);
+        let (data, corpus) = (self.data, self.corpus);
         *self.single.entry((name, path.to_owned())).or_insert_with(|| {
             let ends = path.match_indices('/').map(|(at, _)| at).chain([path.len()]);
             let ways: Vec<_> = ends.map(|end| Property::new(data, name, &path[..end])).collect();
-            elements(data, declared, name)
-                .iter()
-                .all(|&node| ways.iter().all(|way| way.of(node).len() < 2))
+            elements(corpus, name).iter().all(|&node| ways.iter().all(|way| way.of(node).len() < 2))
         })
     }
 
     pub fn check_references(&self) -> Result<()> {
+        let (data, model) = (self.data, &self.corpus.model);
+        // An ID may lie in what a wildcard lets in, or come with an `xsi:type`.
+        let may_hide_ids = data.column_ids().any(|column| {
+            let name = data.name_of(column);
+            let is_harmless = &*name.namespace == XSI && &*name.local != "type";
+            model.standing(column) >= Standing::Lax && !is_harmless
+        });
         for (name, entry) in self.declared.entries() {
             for (path, target) in &entry.references {
-                let property = Property::new(self.data, name, path);
-                let objects = elements(self.data, self.declared, name).into_iter();
-                for node in objects.flat_map(|object| property.of(object)) {
+                if may_hide_ids && target == ANY_OBJECT {
+                    continue;
+                }
+                let property = model.property(data, name, path);
+                let objects = elements(self.corpus, name).into_iter();
+                let nodes = objects.flat_map(|object| property.of(object));
+                for node in nodes.filter(|it| model.standing(it.column()) != Standing::Shadowed) {
                     self.check_reference(node, target)?;
                 }
             }
@@ -149,8 +197,11 @@ impl<'a> Identities<'a> {
     /// As in `id()`, a value is tried whole, and then as a list.
     fn check_reference(&self, node: Node, target: &str) -> Result<()> {
         let (value, document) = (trim(self.data.string_value(node)), self.data.document_of(node));
-        let exists = |key: &str| {
-            [EVERYWHERE, document].iter().any(|&scope| self.targets.contains(&(target, scope, key)))
+        let exists = |key: &'a str| {
+            self.spellings(key, node).into_iter().flatten().any(|key| {
+                let is_in = |scope| self.targets.contains(&(target, scope, key.clone()));
+                is_in(EVERYWHERE) || is_in(document)
+            })
         };
         match value.split_ascii_whitespace().find(|key| !exists(key)) {
             Some(key) if !exists(value) => {

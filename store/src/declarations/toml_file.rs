@@ -47,6 +47,8 @@ fn mistake(keys: &[&str], message: impl Into<String>) -> Result<(), Mistake> {
 fn validate(declared: &Declared) -> Result<(), Mistake> {
     if declared.unused_xsd.is_some() {
         return mistake(&["unused_xsd"], "unknown field `unused_xsd`");
+    } else if !declared.xsd.is_empty() {
+        return mistake(&["xsd"], "unknown field `xsd`");
     }
     for (index, name) in declared.wrappers.iter().enumerate() {
         let keys = ["wrappers", &index.to_string()];

@@ -3,6 +3,7 @@
 
 mod constraints;
 mod content;
+mod definitions;
 mod files;
 pub(super) mod forms;
 
@@ -10,10 +11,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use roxmltree::Node;
-use vertq_semantic::model::{ANY_OBJECT, Declared, DeclaredObject, DeclaredType};
+use vertq_semantic::model::{
+    ANY_OBJECT, Declared, DeclaredObject, DeclaredType, XsdElement, XsdMember,
+};
 use vertq_values::{Result, excerpt};
 
-use self::content::{Content, Definitions, Simple};
+use self::content::{Content, Member, Simple};
+use self::definitions::Definitions;
 use super::invalid;
 
 const XSD_NAMESPACE: &str = "http://www.w3.org/2001/XMLSchema";
@@ -29,12 +33,20 @@ pub(super) fn read(path: &Path, bytes: Vec<u8>) -> Result<Declared> {
 
     let mut contents = BTreeMap::<&str, Content>::new();
     let (mut constraints, mut ignored) = (Vec::new(), BTreeSet::new());
+    let (mut declared, mut gathers_ids) = (Declared::default(), false);
     while let Some(node) = pending.pop() {
         match (node.tag_name().name(), node.attribute("name")) {
             ("annotation" | "redefine" | "override", _) => continue,
             ("element", Some(name)) => {
-                contents.entry(name).or_default().add(definitions.of_element(node), false);
+                contents.entry(name).or_default().add(definitions.of_element(node, 0), false);
+                if node.parent() == Some(node.document().root_element()) {
+                    let own = declared.xsd.entry(name.to_owned()).or_default();
+                    own.global_in.extend(definitions.target_namespaces(node));
+                    // A root's own value is no member of anything.
+                    gathers_ids |= matches!(definitions.simple(node), Some((Simple::Id, _)));
+                }
             }
+            ("list" | "union", _) => gathers_ids |= definitions.gathers_ids(node),
             ("key" | "unique" | "keyref", _) => constraints.push(node),
             _ => {}
         }
@@ -43,11 +55,17 @@ pub(super) fn read(path: &Path, bytes: Vec<u8>) -> Result<Declared> {
     }
 
     let mut unused = files.skipped;
-    let mut knows_all_ids = unused.is_empty() && definitions.missing.is_empty();
+    let is_whole = unused.is_empty() && definitions.missing.is_empty();
+    let mut knows_all_ids = is_whole && !gathers_ids;
     unused.extend(definitions.missing);
-    let mut declared = Declared::default();
     for (&name, content) in &contents {
         let mut entry = entry(content);
+        // A file that was not read may extend a type, or add to a substitution group.
+        entry.single.retain(|_| is_whole);
+        let is_lost_id =
+            |(step, member): (&String, &Member)| member.may_be_id && !entry.id.contains(step);
+        knows_all_ids &= !content.members.iter().any(is_lost_id);
+        describe(content, declared.xsd.entry(name.to_owned()).or_default());
         for extra in entry.id.split_off(entry.id.len().min(1)) {
             unused.push(format!("the second ID `{}` of `{}`", excerpt(&extra), excerpt(name)));
             knows_all_ids = false;
@@ -77,12 +95,14 @@ fn entry(content: &Content) -> DeclaredObject {
         let is_element = !step.starts_with('@');
         if is_element && member.repeats {
             entry.repeated.push(step.clone());
-        } else if is_element && !content.is_open {
+        } else if is_element && !content.shadows(step, member) {
             entry.single.push(step.clone());
         }
         let Some(simple) = member.simple else { continue };
         match simple {
-            Simple::Id if !member.repeats => entry.id.push(step.clone()),
+            Simple::Id if !member.repeats && !content.shadows(step, member) => {
+                entry.id.push(step.clone())
+            }
             Simple::Reference => _ = entry.references.insert(step.clone(), ANY_OBJECT.to_owned()),
             _ => {}
         }
@@ -93,22 +113,28 @@ fn entry(content: &Content) -> DeclaredObject {
     entry
 }
 
+fn describe(content: &Content, element: &mut XsdElement) {
+    element.any_element = !content.wildcards.is_empty();
+    (element.any_attribute, element.skips) = (content.any_attribute, content.skips);
+    for (step, member) in &content.members {
+        let Member { rank, scale, namespaces, is_undefined, .. } = member.clone();
+        let is_shadowed = content.shadows(step, member);
+        let member = XsdMember { rank, namespaces, scale, is_shadowed, is_undefined };
+        element.members.insert(step.clone(), member);
+    }
+}
+
 /// What a part of a schema says that has no counterpart in the declarations.
 fn ignored_in(node: Node<'_, '_>) -> impl Iterator<Item = &'static str> {
     let kind = match node.tag_name().name() {
         "any" | "anyAttribute" | "openContent" => Some("wildcards"),
         "union" | "list" => Some("unions and lists"),
         "assert" | "assertion" | "alternative" => Some("assertions"),
+        "fractionDigits" => None,
         _ if node.has_attribute("value") => Some("facets"),
         _ => None,
     };
-    let attributes = [
-        ("default", "default and fixed values"),
-        ("fixed", "default and fixed values"),
-        ("substitutionGroup", "substitution groups"),
-    ];
-    let present = attributes.into_iter().filter(move |(name, _)| node.has_attribute(*name));
-    present.map(|(_, what)| what).chain(kind)
+    definitions::has_default(node).then_some("default and fixed values").into_iter().chain(kind)
 }
 
 /// The children of a part of a schema, with their local names.
@@ -119,4 +145,57 @@ fn parts<'a, 'i>(node: Node<'a, 'i>) -> impl DoubleEndedIterator<Item = (&'a str
 
 fn local(name: &str) -> &str {
     name.trim().rsplit(':').next().unwrap_or(name)
+}
+
+#[cfg(test)]
+mod tests {
+    use vertq_values::ValueType;
+
+    use super::*;
+    use crate::{LoadOptions, Source, corpus_of, into_memory};
+
+    #[test]
+    fn members_are_known_without_any_data() {
+        let xsd = "<schema xmlns='http://www.w3.org/2001/XMLSchema'><element name='order'>
+          <complexType><sequence>
+            <element name='total'><simpleType><restriction base='decimal'>
+              <fractionDigits value='2'/></restriction></simpleType></element>
+            <element name='day' type='date' maxOccurs='2'/>
+            <element name='part'/>
+          </sequence><attribute name='no' type='int'/></complexType></element></schema>";
+        let declared = read(Path::new("order.xsd"), xsd.into()).unwrap();
+        let stored = serde_json::from_str(&serde_json::to_string(&declared).unwrap()).unwrap();
+        let model = &corpus_of(Vec::new(), stored).model;
+        let describe = |step| {
+            let member = model.declared_member("order", step).unwrap();
+            (step, member.value_type(), member.repeats)
+        };
+        assert_eq!(
+            model.declared_steps("order").into_iter().map(describe).collect::<Vec<_>>(),
+            [
+                ("total", Some(ValueType::Decimal { scale: 2 }), false),
+                ("day", Some(ValueType::Date), true),
+                ("part", None, false),
+                ("@no", Some(ValueType::Integer), false),
+            ]
+        );
+    }
+
+    #[test]
+    fn a_typed_key_is_found_by_any_spelling_of_its_value() {
+        let found = |kind: &str, id: &str| {
+            let xsd = format!(
+                "<schema xmlns='{XSD_NAMESPACE}'><element name='r'><complexType><sequence>
+                 <element name='a'><complexType><attribute name='k' type='{kind}'/></complexType></element>
+                 </sequence></complexType><key name='k'><selector xpath='a'/><field xpath='@k'/></key>
+                 </element></schema>"
+            );
+            let source = Source::bytes("a.xml", "<r><a k='1'/></r>");
+            let (segments, _) = into_memory(vec![source], &LoadOptions::new()).unwrap();
+            let corpus = corpus_of(segments, read(Path::new("a.xsd"), xsd.into()).unwrap());
+            corpus.id_index().declared.find(0, id).len()
+        };
+        let cases = [("int", "1"), ("int", "+01"), ("int", "2"), ("string", "01")];
+        assert_eq!(cases.map(|(kind, id)| found(kind, id)), [1, 1, 0, 0]);
+    }
 }
