@@ -1,5 +1,7 @@
 //! Rows, handed over through the Arrow C stream interface.
 
+use std::path::PathBuf;
+
 use arrow_array::ffi::FFI_ArrowSchema;
 use arrow_array::ffi_stream::FFI_ArrowArrayStream;
 use arrow_array::{RecordBatch, RecordBatchIterator};
@@ -7,7 +9,7 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
 use vertq::arrow::schema::SchemaRef;
-use vertq::{Writer, bindings};
+use vertq::{Delimiter, Format, Writer, bindings};
 
 use crate::work::interruptible;
 
@@ -66,6 +68,27 @@ impl Answer {
         }
         writer.finish()?;
         Ok(String::from_utf8(text)?)
+    }
+
+    /// Returns the writer's notes.
+    fn write_csv(
+        &self,
+        py: Python<'_>,
+        path: PathBuf,
+        delimiter: &str,
+        bom: bool,
+        formula_guard: bool,
+    ) -> PyResult<Vec<String>> {
+        let delimiter =
+            delimiter.parse::<Delimiter>().map_err(|it| PyValueError::new_err(it.to_string()))?;
+        let writer = Writer::create(path, Format::Csv, self.schema.clone())?;
+        let mut writer =
+            writer.delimiter(delimiter).byte_order_mark(bom).guard_formulas(formula_guard);
+        for batch in &self.batches {
+            py.detach(|| writer.write(batch))?;
+            py.check_signals()?;
+        }
+        Ok(py.detach(|| writer.finish())?)
     }
 
     fn __arrow_c_schema__<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyCapsule>> {

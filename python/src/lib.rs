@@ -7,6 +7,7 @@ mod database;
 mod options;
 mod partition;
 mod source;
+mod spelling;
 mod work;
 
 use std::ffi::OsString;

@@ -11,6 +11,8 @@ use vertq::{LoadOptions, QueryOptions};
 pub struct Reading {
     strict: bool,
     recover: bool,
+    skip_bad_records: bool,
+    namespaces: HashMap<String, String>,
     dtd: Option<PathBuf>,
     no_dtd: bool,
     encoding: Option<String>,
@@ -23,8 +25,12 @@ impl Reading {
         let mut options = LoadOptions::new()
             .strict(self.strict)
             .recover(self.recover)
+            .skip_bad_records(self.skip_bad_records)
             .no_dtd(self.no_dtd)
             .threads(self.threads);
+        for (prefix, uri) in self.namespaces {
+            options = options.namespace(prefix, uri);
+        }
         options = self.dtd.into_iter().fold(options, LoadOptions::dtd);
         options = self.encoding.into_iter().fold(options, LoadOptions::encoding);
         self.semantics.into_iter().fold(options, LoadOptions::semantics)

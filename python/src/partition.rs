@@ -13,6 +13,7 @@ use vertq::{AnswerStream, Query};
 
 use crate::answer::Answer;
 use crate::options::{Querying, Reading};
+use crate::spelling::respelled;
 use crate::work::{exception, interruptible};
 
 /// A [`Piece`] that Python can pickle: its path, bytes, whether it is in a folder, and segment.
@@ -63,7 +64,8 @@ pub fn columns(
 ) -> PyResult<Answer> {
     let typing = to_typing(&typing)?;
     interruptible(py, move |_| {
-        let schema = bindings::schema(&Query::parse(&text)?, &querying.options(), typing)?;
+        let (query, options) = (Query::parse(&text)?, querying.options());
+        let schema = bindings::schema(&query, &options, respelled(typing, &query, &options, None))?;
         Answer::plain_of(&schema, &[])
     })
 }
@@ -110,8 +112,9 @@ impl Rows {
         interruptible(py, move |cancel| {
             let loading = reading.options().cancel(cancel.clone());
             let database = bindings::open(to_pieces(pieces), &loading)?;
-            let options = querying.options().cancel(cancel);
-            let stream = bindings::rows(&database, &Query::parse(&text)?, &options, typing)?;
+            let (query, options) = (Query::parse(&text)?, querying.options().cancel(cancel));
+            let typing = respelled(typing, &query, &options, Some(&database));
+            let stream = bindings::rows(&database, &query, &options, typing)?;
             Ok(Self { stream: stream.into(), load_notes: database.notes().to_vec() })
         })
     }

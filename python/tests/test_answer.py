@@ -1,10 +1,12 @@
 """An answer in other libraries, and on the screen."""
 
 import gc
+from decimal import Decimal
 from html.parser import HTMLParser
 
 import duckdb
 import pyarrow as pa
+import pytest
 
 import vertq
 
@@ -37,6 +39,29 @@ def test_no_rows_still_have_types():
     assert answer.to_pandas().shape == (0, 2)
     assert duckdb.sql("from answer").fetchall() == []
     assert repr(answer).endswith("-\n(0 rows)")
+
+
+def test_decimals_in_pandas_allow_exact_arithmetic():
+    xml = f"<r><a p='19.95' n='3' off='0.10' big='{'9' * 36}.99'/><a n='1'/></r>"
+    answer = vertq.open(xml.encode()).query("//a { @p?, @n, @off?, @big? }")
+    frame = answer.to_pandas()
+    total = frame.p * frame.n * (1 - frame.off) * (1 + frame.off)
+    assert total[0] == Decimal("59.2515")
+    assert total.isna().tolist() == [False, True]
+    assert (frame.p / 3 + frame.p)[0] == Decimal("26.6")
+    assert str((frame.big * 2)[0]) == f"1{'9' * 36}.98"
+
+
+def test_csv_takes_a_delimiter_and_a_mark(tmp_path):
+    with pytest.warns(vertq.NoteWarning, match="`ID` and `id`"):
+        answer = vertq.open(b"<p ID='a|b' id='=1'/>").query("/p { * }")
+    with pytest.warns(vertq.NoteWarning, match="apostrophe"):
+        answer.write_csv(tmp_path / "a.csv", delimiter=";", bom=True)
+    assert (tmp_path / "a.csv").read_bytes() == b'\xef\xbb\xbfID;id\n"a|b";\'=1\n'
+    answer.write_csv(tmp_path / "a.csv", delimiter="\t", formula_guard=False)
+    assert (tmp_path / "a.csv").read_bytes() == b'ID\tid\n"a|b"\t=1\n'
+    with pytest.raises(ValueError, match="not a delimiter"):
+        answer.write_csv(tmp_path / "a.csv", delimiter="ab")
 
 
 class Table(HTMLParser):

@@ -152,6 +152,18 @@ def test_notes_are_warnings_at_the_callers_line():
         assert column(db.query("//title")) == ["A & B"]
 
 
+def test_bad_records_are_skipped_and_prefixes_bound(tmp_path):
+    xml = b"<r><g:n>1</g:n><g:n>&</g:n><g:n>3</g:n></r>"
+    options = {"skip_bad_records": True, "namespaces": {"g": "urn:g"}}
+    with pytest.warns(vertq.NoteWarning):
+        db = vertq.open(xml, **options)
+    with pytest.warns(vertq.NoteWarning):
+        vertq.load(tmp_path / "s.vq", xml, **options)
+    assert "skipped 1 bad record, at 1:21" in db.notes[0]
+    assert column(db.query("//g:n")) == [1, 3]
+    assert column(vertq.open(tmp_path / "s.vq").query("//g:n")) == [1, 3]
+
+
 def test_nothing_else_need_be_installed():
     program = """
 import sys

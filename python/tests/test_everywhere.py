@@ -107,7 +107,10 @@ def test_polars(answer):
 def test_pandas(answer):
     frame = answer.to_pandas()
     assert frame["id"][0] == 9007199254740993
-    check(pa.Table.from_pandas(frame))
+    check(
+        pa.Table.from_pandas(frame),
+        total=(pa.decimal256(22, 2), *EXPECTED["total"][1:]),
+    )
 
 
 def test_duckdb(answer):

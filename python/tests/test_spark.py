@@ -98,6 +98,22 @@ def test_a_given_schema_skips_the_first_pass(spark, shelf):
     assert rows(frame) == [(price, code, authors) for code, authors, price in ROWS]
 
 
+@pytest.mark.parametrize("zone", [None, "America/New_York", "GMT+8"])
+def test_a_timestamp_without_a_zone_is_read_as_spark_casts_it(spark, tmp_path, zone):
+    # Clocks in New York skipped the third, and showed the fourth twice.
+    times = ["2024-01-01T10:00:00.5", "2024-01-01T10:00:00+02:00"]
+    times += ["2024-03-10T02:30:00", "2024-11-03T01:30:00", "2024-05-01"]
+    (tmp_path / "a.xml").write_text(f"<r><t>{'</t><t>'.join(times)}</t></r>")
+    if zone:
+        spark.conf.set("spark.sql.session.timeZone", zone)
+    try:
+        query = "//t { At: ., text: string(.) }"
+        frame = read(spark, query, str(tmp_path), "at timestamp, TEXT string")
+        assert rows(frame.selectExpr("at = cast(text as timestamp)")) == [(True,)] * 5
+    finally:
+        spark.conf.unset("spark.sql.session.timeZone")
+
+
 def test_a_value_that_does_not_fit_names_its_file(spark, shelf):
     frame = read(spark, "//book/code", str(shelf), "code int", partition_bytes=1)
     with pytest.raises(PySparkException, match=r"2\.xml\.gz.*'054D' does not fit"):

@@ -70,6 +70,25 @@ def test_notes_are_logged_with_their_file(tmp_path, caplog):
     assert "`b?`" in caplog.text
 
 
+def test_a_given_schema_is_matched_whatever_its_case(tmp_path):
+    (tmp_path / "a.xml").write_text(
+        "<r><a ID='1'><Part><Name>x</Name></Part><Part/><k>2</k><K>3</K></a><a/></r>"
+    )
+    part = types.StructType([types.StructField("NAME", types.StringType())])
+    fields = [types.StructField(name, types.LongType()) for name in ("id", "k", "K")]
+    fields.append(types.StructField("part", types.ArrayType(part)))
+    for query in ("//a { * }", "//a { @ID?, K?, k?, Part? { Name? } }"):
+        assert read(query, tmp_path, *fields) == [
+            {"id": 1, "k": 2, "K": 3, "part": [{"NAME": "x"}, {"NAME": None}]},
+            {"id": None, "k": None, "K": None, "part": []},
+        ]
+
+
+def test_bad_records_may_be_skipped(tmp_path):
+    (tmp_path / "a.xml").write_text("<r><a>1</a><a>&</a></r>")
+    assert read("//a", tmp_path, skip_bad_records="true") == [{"a": 1}]
+
+
 INNER = types.StructType([types.StructField("y", types.LongType(), nullable=False)])
 
 
@@ -79,7 +98,9 @@ INNER = types.StructType([types.StructField("y", types.LongType(), nullable=Fals
         ("<x>300</x>", types.ByteType(), "'x' does not fit"),
         ("<x>100.5</x>", types.DecimalType(3, 1), "'x' does not fit"),
         ("<x>1e300</x>", types.FloatType(), "'x' does not fit"),
-        ("<x>2020-01-01T00:00:00</x>", types.TimestampType(), "does not fit"),
+        ("<x>01/02/2020</x>", types.TimestampType(), "does not fit"),
+        ("<x>2020-01-01T00:00:00.0000001Z</x>", types.TimestampType(), "does not fit"),
+        ("<x/>", types.TimestampType(), "NOT NULL"),
         ("<x>2020-01-01T00:00:00Z</x>", types.TimestampNTZType(), "does not fit"),
         ("<x>1</x><x>2</x>", types.LongType(), "make it an array"),
         ("", types.LongType(), "NOT NULL"),

@@ -5,7 +5,9 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from vertq import _display, _native
+from vertq._errors import warn
 from vertq._extras import needed
+from vertq._options import Path
 
 if TYPE_CHECKING:
     import pandas
@@ -47,8 +49,27 @@ class Answer:
     def to_pandas(self) -> pandas.DataFrame:
         """A pandas frame of `ArrowDtype` columns, in which no value loses a digit."""
         arrow_dtype = needed("pandas", "pandas").ArrowDtype
-        needed("pyarrow", "pandas")
-        return self.to_arrow().to_pandas(types_mapper=arrow_dtype)
+        arrow = needed("pyarrow", "pandas")
+        table = self.to_arrow()
+        for index, field in enumerate(table.schema):
+            if arrow.types.is_decimal(field.type):
+                table = table.set_column(index, field.name, _with_room(table[index]))
+        return table.to_pandas(types_mapper=arrow_dtype)
+
+    def write_csv(
+        self,
+        path: Path,
+        *,
+        delimiter: str = ",",
+        bom: bool = False,
+        formula_guard: bool = True,
+    ) -> None:
+        """Writes CSV as the command does. The file is replaced once it is complete.
+
+        `bom` tells Excel that it is UTF-8. `formula_guard` puts an apostrophe before
+        text that a spreadsheet would run.
+        """
+        warn(self._native.write_csv(path, delimiter, bom, formula_guard))
 
     def __arrow_c_schema__(self) -> object:
         return self._native.__arrow_c_schema__()
@@ -61,3 +82,19 @@ class Answer:
 
     def _repr_html_(self) -> str:
         return _display.html(self._native)
+
+
+def _with_room(decimals: pyarrow.ChunkedArray) -> pyarrow.ChunkedArray:
+    """Decimals that allow arithmetic.
+
+    Arrow sizes a result by its operands' precisions, and refuses one past the type's
+    limit. An integer counts as 19 digits, so only 256 bits have room for a few steps.
+    """
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    scale = decimals.type.scale
+    extremes = pc.min_max(decimals).as_py().values()
+    whole = max((value.adjusted() + 1 for value in extremes if value), default=0)
+    # One digit is for rounding up, and the least size keeps most columns' types alike.
+    return decimals.cast(pa.decimal256(max(max(whole, 0) + 1 + scale, 10), scale))

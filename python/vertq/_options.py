@@ -16,6 +16,8 @@ Piece: TypeAlias = tuple[Path, int, bool, int | None]
 class Reading(TypedDict):
     strict: bool
     recover: bool
+    skip_bad_records: bool
+    namespaces: dict[str, str]
     dtd: Path | None
     no_dtd: bool
     encoding: str | None
@@ -35,6 +37,8 @@ def reading(
     *,
     strict: bool,
     recover: bool,
+    skip_bad_records: bool,
+    namespaces: Mapping[str, str] | None,
     dtd: Path | None,
     no_dtd: bool,
     encoding: str | None,
@@ -48,6 +52,8 @@ def reading(
     return Reading(
         strict=strict,
         recover=recover,
+        skip_bad_records=skip_bad_records,
+        namespaces=dict(namespaces or {}),
         dtd=dtd,
         no_dtd=no_dtd,
         encoding=encoding,
@@ -62,7 +68,7 @@ def querying(given: Reading) -> Querying:
         strict=given["strict"],
         flat=False,
         threads=given["threads"],
-        namespaces={},
+        namespaces=given["namespaces"],
         params={},
     )
 

@@ -21,6 +21,9 @@ def register(spark: SparkSession) -> None:
     needed("pyspark", "spark")
     needed("pyarrow", "spark")
     # Imported here, so that `import vertq` needs no Spark.
-    from vertq.spark._source import VertqSource
+    from vertq.spark._source import TIME_ZONE, VertqSource
 
-    spark.dataSource.register(VertqSource)
+    class InSession(VertqSource):
+        default_zone = str(spark.conf.get(TIME_ZONE))
+
+    spark.dataSource.register(InSession)

@@ -15,7 +15,8 @@ from vertq._options import Querying, Reading
 
 _KNOWN = (
     *("query", "params", "namespaces", "partition_bytes", "path", "paths"),
-    *("strict", "recover", "dtd", "no_dtd", "encoding", "semantics", "threads"),
+    *("strict", "recover", "skip_bad_records", "dtd", "no_dtd", "encoding"),
+    *("semantics", "threads"),
 )
 
 
@@ -44,6 +45,8 @@ def from_options(given: Mapping[str, str]) -> Job:
     reading = _options.reading(
         strict=_flag(options, "strict"),
         recover=_flag(options, "recover"),
+        skip_bad_records=_flag(options, "skip_bad_records"),
+        namespaces=_mapping(options, "namespaces"),
         dtd=_local(options["dtd"]) if "dtd" in options else None,
         no_dtd=_flag(options, "no_dtd"),
         encoding=options.get("encoding"),
@@ -52,7 +55,6 @@ def from_options(given: Mapping[str, str]) -> Job:
     )
     querying = _options.querying(reading)
     querying["params"] = _mapping(options, "params")
-    querying["namespaces"] = _mapping(options, "namespaces")
     return Job(
         query=options["query"],
         paths=list(map(_local, paths)),

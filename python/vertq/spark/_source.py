@@ -15,9 +15,13 @@ from vertq._options import Piece
 from vertq.spark import _job, _partitions, _types
 
 _log = logging.getLogger("vertq")
+TIME_ZONE = "spark.sql.session.timeZone"
 
 
 class VertqSource(DataSource):
+    # A task is told the session's zone only if somebody has set it.
+    default_zone = "UTC"
+
     def __init__(self, options: dict[str, str]) -> None:
         super().__init__(options)
         self._job = _job.from_options(options)
@@ -46,8 +50,10 @@ class VertqSource(DataSource):
         arrow = _types.to_arrow(schema)
         if self._facts is None:
             # A schema that does not suit the query fails here, and not in every task.
-            _native.columns(self._job.query, self._job.querying, arrow)
-        return _Reader(self._job, self._facts, arrow, self._partitions)
+            _native.columns(self._job.query, self._job.querying, _types.as_read(arrow))
+        return _Reader(
+            self._job, self._facts, arrow, self._partitions, self.default_zone
+        )
 
     def _no_documents(self) -> InputError:
         return InputError(f"{', '.join(map(repr, self._job.paths))}: no XML documents")
@@ -59,6 +65,7 @@ class _Reader(DataSourceReader):
     facts: str | None
     schema: pa.Schema
     planned: list[list[Piece]]
+    default_zone: str
 
     def partitions(self) -> list[InputPartition]:
         return [InputPartition(pieces) for pieces in self.planned]
@@ -66,15 +73,17 @@ class _Reader(DataSourceReader):
     def read(self, partition: InputPartition) -> Iterator[pa.RecordBatch]:
         pieces: list[Piece] = partition.value
         reading, querying = self.job.reading.copy(), self.job.querying.copy()
-        if not reading["threads"] and (task := TaskContext.get()):
+        task = TaskContext.get()
+        zone = (task and task.getLocalProperty(TIME_ZONE)) or self.default_zone
+        if task and not reading["threads"]:
             # The machine's other cores belong to other tasks.
             reading["threads"] = querying["threads"] = task.cpus()
-        typing = self.schema if self.facts is None else self.facts
+        typing = _types.as_read(self.schema) if self.facts is None else self.facts
         try:
             rows = _native.Rows(pieces, reading, self.job.query, querying, typing)
             while (answer := rows.next()) is not None:
                 for batch in pa.RecordBatchReader.from_stream(answer):
-                    yield _types.narrowed(batch, self.schema)
+                    yield _types.narrowed(batch, self.schema, zone)
         except (QueryError, ValueError) as error:
             raise QueryError(f"{_named(pieces)}: {error}") from None
         for note in rows.notes():
