@@ -133,6 +133,19 @@ impl Collection {
         }
     }
 
+    /// The segment and the offset of the text in or after an element. It orders such texts more
+    /// quickly than their positions do.
+    #[inline]
+    pub fn text_offset(&self, text: Node) -> Option<(u32, usize)> {
+        let (Anchor::FirstText | Anchor::TextAfter) = text.anchor() else { return None };
+        let column = self.column(text.with(Anchor::Labelled).column());
+        let span = column.span(text.row());
+        Some((
+            column.segment,
+            if text.anchor() == Anchor::FirstText { span.start } else { span.end },
+        ))
+    }
+
     /// The first position after a node and all that is inside it.
     pub fn position_after(&self, node: Node) -> Position {
         match self.kind(node) {

@@ -57,14 +57,20 @@ impl NodeLists {
         Self { runs: self.runs.filtered(keep), nodes: taken(&self.nodes, &set_indices(keep)) }
     }
 
-    /// Puts each row's nodes in document order, without duplicates.
-    pub fn normalised(self, data: &Collection) -> Self {
-        let in_order = |a: &Node, b: &Node| match a.column() == b.column() && a.is_labelled() {
+    /// Whether each row's nodes are in document order, without duplicates.
+    pub fn is_normal(&self, data: &Collection) -> bool {
+        let in_order = |&a: &Node, &b: &Node| match a.column() == b.column() && a.is_labelled() {
             true => a < b,
-            false => data.position(*a) < data.position(*b),
+            false => match (data.text_offset(a), data.text_offset(b)) {
+                (Some(a), Some(b)) => a < b,
+                _ => data.position(a) < data.position(b),
+            },
         };
-        let is_normal = |row| self.of(row).is_sorted_by(in_order);
-        if (0..self.runs.rows()).all(is_normal) {
+        (0..self.runs.rows()).all(|row| self.of(row).is_sorted_by(in_order))
+    }
+
+    pub fn normalised(self, data: &Collection) -> Self {
+        if self.is_normal(data) {
             return self;
         }
         let mut keyed = Vec::new();

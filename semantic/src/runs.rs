@@ -161,3 +161,23 @@ pub fn run_length<T>(items: &[T], passes: impl Fn(&T) -> bool) -> usize {
 pub fn taken<T: Copy>(values: &[T], indices: &[u32]) -> Vec<T> {
     indices.iter().map(|&index| values[index as usize]).collect()
 }
+
+/// If at least half of the rows have the same key as the one before: the first row of each run of
+/// equal keys, and each row's run.
+#[inline]
+pub fn runs_of_equal<K: PartialEq>(
+    rows: usize,
+    key: impl Fn(usize) -> K,
+) -> Option<(Vec<u32>, Vec<u32>)> {
+    let starts_run = |row: usize| row == 0 || key(row) != key(row - 1);
+    let count = (0..rows).filter(|&row| starts_run(row)).count();
+    (rows > 0 && 2 * count <= rows + 1).then(|| {
+        let mut firsts = Vec::with_capacity(count);
+        let run = |row| {
+            firsts.extend(starts_run(row).then_some(row as u32));
+            firsts.len() as u32 - 1
+        };
+        let runs = (0..rows).map(run).collect();
+        (firsts, runs)
+    })
+}

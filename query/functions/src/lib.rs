@@ -2,6 +2,7 @@
 //!
 //! This crate is internal: it changes without notice. Use the `vertq` crate.
 
+pub mod aggregates;
 mod call;
 mod closure;
 pub mod construct;
@@ -15,6 +16,7 @@ mod json;
 mod library;
 mod lookup;
 mod node;
+pub mod operators;
 pub mod order;
 mod pattern;
 mod range;

@@ -30,11 +30,6 @@ impl Runtime {
         Self { workers: Workers::new(threads), thresholds, cancel, by_plan, by_text, notes }
     }
 
-    /// The same resources for another plan.
-    pub fn fresh(&self) -> Self {
-        Self::new(self.workers.threads(), self.thresholds, self.cancel.clone())
-    }
-
     #[inline]
     pub fn check_cancelled(&self) {
         if self.cancel.as_ref().is_some_and(Cancel::is_cancelled) {
@@ -54,6 +49,10 @@ impl Runtime {
         if !notes.contains(&note) {
             notes.push(note);
         }
+    }
+
+    pub fn replace_notes(&self, notes: Vec<String>) {
+        *locked(&self.notes) = notes;
     }
 
     pub fn notes(&self) -> Vec<String> {

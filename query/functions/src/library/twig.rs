@@ -76,7 +76,7 @@ fn source(mut call: Call<'_>) -> Result<Sequences> {
     Ok(sources.into())
 }
 
-pub fn compile_pattern(pattern: &str, flags: &str) -> Result<Regex> {
+fn compile(pattern: &str, flags: &str) -> Result<Regex> {
     if !flags.chars().all(|flag| "imsx".contains(flag)) {
         return Err(Error::new(
             ErrorKind::Query,
@@ -92,17 +92,18 @@ pub fn compile_pattern(pattern: &str, flags: &str) -> Result<Regex> {
     })
 }
 
-fn compiled(runtime: &Runtime, pattern: &str, flags: &str) -> Result<Arc<Regex>> {
+/// A pattern of `vertq:matches`.
+pub fn compile_pattern(runtime: &Runtime, pattern: &str, flags: &str) -> Result<Arc<Regex>> {
     const MOST_PATTERNS: usize = 4096;
     runtime.by_text.limit(MOST_PATTERNS);
-    runtime.by_text.get_or_build(format!("{flags}/{pattern}"), || compile_pattern(pattern, flags))
+    runtime.by_text.get_or_build(format!("{flags}/{pattern}"), || compile(pattern, flags))
 }
 
 fn matches(mut call: Call<'_>) -> Result<Sequences> {
     let (texts, patterns, flags) = (call.texts(0), call.texts(1), call.texts(2));
     let (mut results, mut row) = (Vec::with_capacity(call.rows), 0);
     while row < call.rows {
-        let regex = compiled(&call.environment.runtime, &patterns[row], &flags[row])?;
+        let regex = compile_pattern(&call.environment.runtime, &patterns[row], &flags[row])?;
         let is_same =
             |other: &usize| patterns[*other] == patterns[row] && flags[*other] == flags[row];
         results.extend((row..call.rows).take_while(is_same).map(|row| regex.is_match(&texts[row])));

@@ -43,6 +43,12 @@ impl Cells {
         Self { value_type, data, valid: None }
     }
 
+    /// NaN and the infinities become nulls.
+    pub fn floats(values: impl Iterator<Item = f64>) -> Self {
+        let finite = values.map(|value| value.is_finite().then_some(value));
+        Self::collect(ValueType::Float, finite, Data::Float)
+    }
+
     pub fn nulls(value_type: ValueType, len: usize) -> Self {
         let data = match value_type {
             ValueType::Text => Data::Text(vec![""; len].into()),
@@ -97,6 +103,11 @@ impl Cells {
     #[inline]
     pub fn is_valid(&self, index: usize) -> bool {
         self.valid.as_ref().is_none_or(|valid| valid[index])
+    }
+
+    /// Numbers, or booleans, which count as 0 and 1.
+    pub fn is_numeric(&self) -> bool {
+        self.value_type.is_number() || self.value_type == ValueType::Boolean
     }
 
     pub fn scale(&self) -> u8 {

@@ -125,14 +125,14 @@ impl Numbers {
             || matches!((&self, &other), (Self::Doubles(_), _) | (_, Self::Doubles(_)))
         {
             let (mut left, right) = (self.into_doubles(), other.into_doubles());
-            left.iter_mut().zip(right).for_each(|(a, b)| *a = on_doubles(*a, operator, b));
+            left.iter_mut().zip(right).for_each(|(a, b)| *a = operator.on_doubles(*a, b));
             return Self::Doubles(left);
         }
         Self::Each(self.iter().zip(other.iter()).map(|(a, b)| calculate(a, operator, b)).collect())
     }
 
     /// In place and in 64 bits, if the sizes of the operands show that nothing can overflow.
-    fn apply_fixed(&mut self, operator: Arithmetic, other: &Self) -> Option<()> {
+    pub(crate) fn apply_fixed(&mut self, operator: Arithmetic, other: &Self) -> Option<()> {
         let (
             Self::Fixed { units, scale, valid },
             Self::Fixed { units: right, scale: right_scale, valid: right_valid },
@@ -242,19 +242,7 @@ fn calculate(a: Number, operator: Arithmetic, b: Number) -> Number {
             .filter(|units| scale <= MAX_DIGITS && *units != i128::MIN)
             .map(|units| Number::Exact { units, scale })
     };
-    exact().unwrap_or_else(|| Number::Float(on_doubles(a.to_f64(), operator, b.to_f64())))
-}
-
-#[inline]
-fn on_doubles(a: f64, operator: Arithmetic, b: f64) -> f64 {
-    match operator {
-        Arithmetic::Add => a + b,
-        Arithmetic::Subtract => a - b,
-        Arithmetic::Multiply => a * b,
-        Arithmetic::Divide => a / b,
-        Arithmetic::IntegerDivide => (a / b).trunc(),
-        Arithmetic::Modulo => a % b,
-    }
+    exact().unwrap_or_else(|| Number::Float(operator.on_doubles(a.to_f64(), b.to_f64())))
 }
 
 /// Extends the flags of `len` values with those of `more_len` others. `None` means all are valid.

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::{Arc, Mutex, OnceLock};
 
 use vertq_semantic::NodeLists;
-use vertq_semantic::runs::{NO_ROW, Runs, set_indices};
+use vertq_semantic::runs::{NO_ROW, Runs, runs_of_equal, set_indices};
 use vertq_semantic::runtime::{Cache, Runtime, locked};
 use vertq_syntax::ItemType;
 use vertq_values::Result;
@@ -151,6 +151,15 @@ impl Sequences {
         }
     }
 
+    /// The column that holds the items, unless they are constant.
+    pub fn column(&self) -> Option<&Items> {
+        match self {
+            Self::Constant(..) => None,
+            Self::Packed(_, items) => Some(items),
+            Self::Sliced(pool, _) => Some(&pool.items),
+        }
+    }
+
     /// The number of items in a row.
     #[inline]
     pub fn length(&self, row: usize) -> usize {
@@ -178,6 +187,26 @@ impl Sequences {
             Self::Packed(runs, _) => runs.has_several(),
             Self::Sliced(_, ranges) => ranges.iter().any(|range| range.len() > 1),
         }
+    }
+
+    /// The pool and the ranges, if work on the whole pool costs less than on each row's items, or
+    /// about as much and is then kept for later batches.
+    pub fn as_shared(&self) -> Option<(&Arc<Pool>, &Ranges)> {
+        match self {
+            Self::Sliced(pool, ranges) if ranges.total() > pool.items.len() / 2 => {
+                Some((pool, ranges))
+            }
+            _ => None,
+        }
+    }
+
+    /// As [`Self::as_shared`], if it also pays to build an index over the pool.
+    pub fn as_indexable(&self) -> Option<(&Arc<Pool>, &Ranges)> {
+        // A pool that is kept elsewhere too is likely to be asked again.
+        self.as_shared().filter(|(pool, ranges)| {
+            ranges.total() > 2 * pool.items.len()
+                || self.is_uniform() && Arc::strong_count(pool) > 1
+        })
     }
 
     /// Whether every row plainly has the same sequence.
@@ -278,6 +307,27 @@ impl Sequences {
         let runs = Runs::from_lengths(starts.iter().map(|&start| usize::from(start != NO_ROW)));
         let starts: Vec<_> = starts.into_iter().filter(|&start| start != NO_ROW).collect();
         (runs, items.take(&starts))
+    }
+
+    /// Each of this one's rows is a value of `runs`, which gives no row several: its sequence for
+    /// each row that has one, and an empty one for the others.
+    pub fn spread(self, runs: &Runs) -> Self {
+        match (self, runs) {
+            (own, Runs::Single(_)) => own,
+            (Self::Packed(own, items), runs) => Self::Packed(runs.then(own), items),
+            (own, runs) => {
+                let (pool, ranges) = own.sliced();
+                let range = |mut at: Range<usize>| at.next().map_or(0..0, |row| ranges.get(row));
+                Self::Sliced(pool, Ranges::Each(runs.ranges().map(range).collect()))
+            }
+        }
+    }
+
+    /// If rows mostly have the same range as the one before: the first row of each such run, and
+    /// each row's run.
+    pub fn alike(&self) -> Option<(Vec<u32>, Vec<u32>)> {
+        let (Self::Sliced(_, ranges), 2..) = (self, self.rows()) else { return None };
+        runs_of_equal(ranges.rows(), |row| ranges.get(row))
     }
 
     /// These rows, in this order.

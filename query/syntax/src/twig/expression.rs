@@ -1,9 +1,9 @@
 //! XPath 1.0 expressions.
 
-use vertq_values::{Comparison, Error, Result, excerpt};
+use vertq_values::{Arithmetic, Comparison, Error, Result, excerpt};
 
 use super::scanner::{Parser, leading_name, skip_space};
-use super::tree::{Expr, ExprKind, NodeTest, Operator, Start, Step};
+use super::tree::{Expr, ExprKind, NodeTest, Start, Step};
 use crate::Axis;
 
 const NODE_TYPES: [&str; 4] = ["node", "text", "comment", "processing-instruction"];
@@ -13,7 +13,7 @@ enum Infix {
     Or,
     And,
     Compare(Comparison),
-    Arithmetic(Operator),
+    Arithmetic(Arithmetic),
 }
 
 impl Infix {
@@ -23,7 +23,7 @@ impl Infix {
             Self::And => 2,
             Self::Compare(comparison) if comparison.is_equality() => 3,
             Self::Compare(_) => 4,
-            Self::Arithmetic(Operator::Add | Operator::Subtract) => 5,
+            Self::Arithmetic(Arithmetic::Add | Arithmetic::Subtract) => 5,
             Self::Arithmetic(_) => 6,
         }
     }
@@ -92,11 +92,11 @@ impl Parser<'_> {
             word.eq_ignore_ascii_case(keyword) && !rest[word.len()..].starts_with(':')
         };
         let infix = match rest.as_bytes().first()? {
-            b'+' => Infix::Arithmetic(Operator::Add),
-            b'-' => Infix::Arithmetic(Operator::Subtract),
-            b'*' => Infix::Arithmetic(Operator::Multiply),
-            _ if is("div") => Infix::Arithmetic(Operator::Divide),
-            _ if is("mod") => Infix::Arithmetic(Operator::Remainder),
+            b'+' => Infix::Arithmetic(Arithmetic::Add),
+            b'-' => Infix::Arithmetic(Arithmetic::Subtract),
+            b'*' => Infix::Arithmetic(Arithmetic::Multiply),
+            _ if is("div") => Infix::Arithmetic(Arithmetic::Divide),
+            _ if is("mod") => Infix::Arithmetic(Arithmetic::Modulo),
             _ if is("and") => Infix::And,
             _ if is("or") => Infix::Or,
             _ => return None,

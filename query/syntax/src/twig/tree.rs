@@ -1,7 +1,7 @@
 //! The syntax tree.
 
 use vertq_semantic::model::DeclaredType;
-use vertq_values::Comparison;
+use vertq_values::{Arithmetic, Comparison};
 
 use crate::{Axis, Span};
 
@@ -114,7 +114,7 @@ pub enum ExprKind {
     And(Vec<Expr>),
     Union(Vec<Expr>),
     Compare(Comparison, Box<[Expr; 2]>),
-    Arithmetic(Operator, Box<[Expr; 2]>),
+    Arithmetic(Arithmetic, Box<[Expr; 2]>),
     Negate(Box<Expr>),
 }
 
@@ -148,13 +148,4 @@ pub enum NodeTest {
     Text,
     Comment,
     Instruction(Option<String>),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Operator {
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Remainder,
 }

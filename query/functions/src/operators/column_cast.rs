@@ -1,0 +1,172 @@
+//! Value extraction: from nodes, or computed values, to a typed column.
+
+use vertq_semantic::runs::Runs;
+use vertq_semantic::{Collection, Node, NodeLists, children_in};
+use vertq_values::{
+    Error, ErrorKind, MAX_DIGITS, Result, ValueType, excerpt, power_of_ten, temporal, trim,
+};
+
+use super::coercion::Coercion;
+use crate::environment::Environment;
+use crate::vector::{
+    Cells, Data, Items, Numbers, Sequences, Texts, both_valid, factor, size_bound,
+};
+
+/// How values become a typed column.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Cast {
+    pub value_type: ValueType,
+    /// The user chose the type, so a value that does not fit is an error and not a null.
+    pub pinned: bool,
+    pub coercion: Coercion,
+}
+
+impl Cast {
+    /// Each row's first value, or a null.
+    pub fn firsts(self, environment: &Environment, values: Sequences) -> Result<Cells> {
+        match values.firsts() {
+            (Runs::Single(_), items) => self.apply(environment, items),
+            (runs, Items::Nodes(nodes)) => {
+                self.of_nodes(environment, &NodeLists { runs, nodes }.into_firsts())
+            }
+            (runs, items) => Ok(self.apply(environment, items)?.take(&runs.firsts())),
+        }
+    }
+
+    pub fn apply(self, environment: &Environment, items: Items) -> Result<Cells> {
+        let Self { value_type, pinned, coercion } = self;
+        let items = match items {
+            Items::Nodes(nodes) => return self.of_nodes(environment, &nodes),
+            Items::Cells(cells) if cells.value_type == value_type => return Ok(cells),
+            Items::Booleans(values) if value_type == ValueType::Boolean => {
+                let values = values.into_iter().map(i64::from).collect();
+                return Ok(Cells::new(value_type, Data::Narrow(values)));
+            }
+            other => other,
+        };
+        let written = pinned.then(|| items.clone());
+        let cells = match value_type.is_number() {
+            true => number_cells(coercion.numbers(environment, items), value_type),
+            false => text_cells(coercion.texts(environment, items), value_type),
+        };
+        if let Some(items) = written.filter(|_| cells.valid.is_some()) {
+            let is_missing = |at| items.get(at).as_atomic().is_some_and(|value| value.is_nan());
+            let texts = coercion.texts(environment, items.clone());
+            check_fit(&cells, |at| if is_missing(at) { "" } else { &texts[at] })?;
+        }
+        Ok(cells)
+    }
+
+    /// A node may be [`Node::NULL`].
+    pub fn of_nodes(self, environment: &Environment, nodes: &[Node]) -> Result<Cells> {
+        let (data, coercion) = (environment.data(), self.coercion);
+        let present = present_nodes(data, nodes);
+        let mut cells = match self.value_type {
+            // Even where comparisons use doubles, a value loses no digit.
+            number if number.is_number() => {
+                number_cells(Coercion::Trimmed.node_numbers(data, nodes), number)
+            }
+            other => text_cells(coercion.values(environment, nodes), other),
+        };
+        if self.pinned {
+            let is_present = |at: usize| present.as_ref().is_none_or(|present| present[at]);
+            check_fit(
+                &cells,
+                |at| if is_present(at) { coercion.value(data, nodes[at]) } else { "" },
+            )?;
+        }
+        cells.valid = both_valid(cells.valid, &present);
+        Ok(cells)
+    }
+}
+
+/// Which nodes are neither missing nor `xsi:nil`; `None` if all.
+pub fn present_nodes(data: &Collection, nodes: &[Node]) -> Option<Vec<bool>> {
+    // Only a missing node has this column, and comparing halves is vectorised everywhere.
+    let is_missing = |node: &Node| node.column() == Node::NULL.column();
+    let mut present = (nodes.iter().fold(false, |any, node| any | is_missing(node)))
+        .then(|| nodes.iter().map(|&node| node != Node::NULL).collect::<Vec<_>>());
+    let mut columns = data.list("nil").to_vec();
+    columns.retain(|&column| data.name_of(column).is_nil());
+    if !columns.is_empty() {
+        let marks = children_in(data, nodes, &columns);
+        let is_set = |&mark: &Node| matches!(trim(data.string_value(mark)), "true" | "1");
+        for row in (0..nodes.len()).filter(|&row| marks.of(row).iter().any(is_set)) {
+            present.get_or_insert_with(|| vec![true; nodes.len()])[row] = false;
+        }
+    }
+    present
+}
+
+/// A null that was not empty is a value that did not fit its pinned type.
+fn check_fit<'t>(cells: &Cells, text: impl Fn(usize) -> &'t str) -> Result<()> {
+    let mut nulls = cells.valid.iter().flatten().enumerate().filter(|(_, valid)| !**valid);
+    match nulls.find_map(|(index, _)| Some(trim(text(index))).filter(|text| !text.is_empty())) {
+        Some(misfit) => {
+            let message = format!(
+                "the value '{}' does not fit the type {}",
+                excerpt(misfit),
+                cells.value_type.name()
+            );
+            Err(Error::new(ErrorKind::Query, message))
+        }
+        None => Ok(()),
+    }
+}
+
+/// A number that the type cannot hold becomes a null.
+fn number_cells(numbers: Numbers, value_type: ValueType) -> Cells {
+    let scale = if let ValueType::Decimal { scale } = value_type { scale } else { 0 };
+    let numbers = match numbers {
+        Numbers::Fixed { units, scale: own, valid }
+            if value_type != ValueType::Float && own == scale =>
+        {
+            return Cells { value_type, data: Data::Narrow(units), valid };
+        }
+        Numbers::Fixed { mut units, scale: own, valid }
+            if value_type != ValueType::Float
+                && let Some(by) = scale.checked_sub(own).and_then(factor)
+                && size_bound(&units).is_some_and(|size| size.checked_mul(by).is_some()) =>
+        {
+            units.iter_mut().for_each(|units| *units *= by);
+            return Cells { value_type, data: Data::Narrow(units), valid };
+        }
+        other => other,
+    };
+    match value_type {
+        ValueType::Float => Cells::floats(numbers.into_doubles().into_iter()),
+        ValueType::Integer => Cells::collect(
+            value_type,
+            numbers.iter().map(|n| n.units_at(0)?.try_into().ok()),
+            Data::Narrow,
+        ),
+        _ => {
+            let limit = power_of_ten(MAX_DIGITS).unwrap_or(i128::MAX);
+            Cells::collect(
+                value_type,
+                numbers.iter().map(|n| n.units_at(scale).filter(|units| units.abs() < limit)),
+                Data::Wide,
+            )
+        }
+    }
+}
+
+fn text_cells(texts: Texts, value_type: ValueType) -> Cells {
+    if value_type == ValueType::Text {
+        return Cells { value_type, data: Data::Text(texts), valid: None };
+    }
+    let parse = |text: &str| match (value_type, trim(text)) {
+        (ValueType::Date, text) => temporal::date(text),
+        (ValueType::Time(unit), text) => temporal::time(text)?.ticks(unit.per_second()),
+        (ValueType::Timestamp { unit, zoned }, text) => match temporal::date(text) {
+            Some(days) if !zoned => days.checked_mul(temporal::SECONDS_PER_DAY * unit.per_second()),
+            _ => temporal::timestamp(text)
+                .filter(|moment| moment.zoned == zoned)?
+                .ticks(unit.per_second()),
+        },
+        (_, "true" | "1") => Some(1),
+        (_, "false" | "0") => Some(0),
+        _ => None,
+    };
+    Cells::collect(value_type, texts.iter().map(parse), Data::Narrow)
+}

@@ -1,0 +1,18 @@
+//! Conversions, comparisons and arithmetic on whole vectors.
+
+mod arithmetic;
+mod coercion;
+mod column_cast;
+mod comparands;
+mod compare;
+mod convert;
+mod extremes;
+mod value_test;
+
+pub use arithmetic::calculate;
+pub use coercion::Coercion;
+pub use column_cast::{Cast, present_nodes};
+pub use comparands::{Comparands, Domain};
+pub use compare::compare;
+pub use convert::{Conversion, convert};
+pub use value_test::{Literal, Probe, ValueTest, units_that_pass};

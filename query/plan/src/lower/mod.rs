@@ -1,0 +1,6 @@
+//! From each language's syntax tree to a plan. The languages differ here and nowhere else.
+
+mod survey;
+pub mod twig;
+
+pub use survey::Survey;
