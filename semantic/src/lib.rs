@@ -19,6 +19,7 @@ mod replay;
 pub mod runs;
 pub mod runtime;
 mod segment;
+pub mod sets;
 pub mod summary;
 pub mod table;
 mod texts;

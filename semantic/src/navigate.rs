@@ -22,6 +22,11 @@ pub enum NodeKind {
 pub struct Position(u128);
 
 impl Position {
+    /// The least position after this one.
+    pub fn next(self) -> Self {
+        Self(self.0 + 1)
+    }
+
     fn new(segment: u32, next: u32, clock: u64) -> Self {
         Self(u128::from(segment) << 96 | u128::from(next) << 64 | u128::from(clock))
     }
@@ -150,7 +155,7 @@ impl Collection {
     pub fn position_after(&self, node: Node) -> Position {
         match self.kind(node) {
             NodeKind::Document | NodeKind::Element => self.gap_after(node).position(),
-            _ => Position(self.position(node).0 + 1),
+            _ => self.position(node).next(),
         }
     }
 

@@ -29,13 +29,10 @@ use arrow_schema::Field;
 pub(crate) use case::names_alike;
 pub use csv::Delimiter;
 pub(crate) use flat::{flat_schema, flatten};
+pub(crate) use vertq_exec::{KEY_METADATA, XML_METADATA};
 pub use format::Format;
 pub use writer::Writer;
 
-/// Field metadata, `true` on the keys of a grouping.
-pub(crate) const KEY_METADATA: &str = "vertq:key";
-/// Field metadata, `true` on text that is well-formed XML content.
-pub(crate) const XML_METADATA: &str = "vertq:xml";
 
 fn is_marked(field: &Field, key: &str) -> bool {
     field.metadata().get(key).is_some_and(|mark| mark == "true")

@@ -84,13 +84,14 @@ pub struct Reduction {
     pub variable: Variable,
     pub key: Expr,
     pub property: Expr,
+    pub coercion: Coercion,
 }
 
 #[derive(Clone, Debug)]
 pub struct Condition {
     pub test: Expr,
-    /// The name and the place of the field that it requires. A note counts the rows that it drops.
-    pub field: Option<(String, Span)>,
+    /// The name and the text of the field that it requires. A note counts the rows that it drops.
+    pub field: Option<(String, String)>,
 }
 
 #[derive(Clone, Debug)]

@@ -28,12 +28,13 @@ pub struct Ranked {
     groups: Vec<u32>,
     /// Once sealed, there is one part, in the order of the groups.
     runs: Runs,
+    is_sealed: bool,
 }
 
 impl Ranked {
     pub fn start(setup: Setup, needed: Needed, choose: Choose) -> Box<dyn Accumulator> {
         let (parts, groups, runs) = (Vec::new(), Vec::new(), Runs::Single(0));
-        Box::new(Self { setup, needed, choose, parts, groups, runs })
+        Box::new(Self { setup, needed, choose, parts, groups, runs, is_sealed: false })
     }
 
     /// The indices of each group's needed values, in order.
@@ -73,7 +74,8 @@ impl Ranked {
 
 impl Accumulator for Ranked {
     fn add(&mut self, cells: &Cells, values: &Members) -> Result<()> {
-        if self.needed != Needed::All && values.count <= values.groups.len() / 2 {
+ self.is_sealed = false;
+       if self.needed != Needed::All && values.count <= values.groups.len() / 2 {
             let (runs, chosen) = self.select(cells, values);
             self.parts.push(cells.take(&chosen));
             self.groups.extend(runs.owners());
@@ -96,6 +98,7 @@ impl Accumulator for Ranked {
     }
 
     fn seal(&mut self) {
+ if std::mem::replace(&mut self.is_sealed, true) { return; }
         let cells = Cells::concat(self.setup.input, std::mem::take(&mut self.parts));
         let groups = std::mem::take(&mut self.groups);
         let (runs, chosen) =

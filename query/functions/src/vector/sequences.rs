@@ -180,6 +180,15 @@ impl Sequences {
         }
     }
 
+    /// The number of items in all rows.
+    pub fn total(&self) -> usize {
+        match self {
+            Self::Constant(item, rows) => usize::from(item.is_some()) * rows,
+            Self::Packed(_, items) => items.len(),
+            Self::Sliced(_, ranges) => ranges.total(),
+        }
+    }
+
     /// Whether some row has more than one item.
     pub fn has_several(&self) -> bool {
         match self {
@@ -384,12 +393,7 @@ impl Sequences {
             parts.into_iter().for_each(|part| all.extend(part.sliced().1.iter()));
             return Ok(Self::Sliced(pool, Ranges::Each(all)));
         }
-        let total = |part: &Self| match part {
-            Self::Constant(_, rows) => *rows,
-            Self::Packed(_, items) => items.len(),
-            Self::Sliced(_, ranges) => ranges.total(),
-        };
-        runtime.check_fits(parts.iter().map(total).sum(), 3 * size_of::<u64>(), "items")?;
+        runtime.check_fits(parts.iter().map(Self::total).sum(), 3 * size_of::<u64>(), "items")?;
         let (runs, items): (Vec<_>, _) = parts.into_iter().map(Self::unpooled).unzip();
         let items = Items::concat(items);
         if runs.iter().all(|runs| matches!(runs, Runs::Single(_))) {

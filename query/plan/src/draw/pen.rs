@@ -80,10 +80,13 @@ impl Pen<'_> {
             None if has(|comparison| !comparison.is_equality()) => "sort",
             None => "loop",
         };
+        format!("Join ({strategy}) on {}", self.join_condition(join))
+    }
+
+    pub fn join_condition(self, join: &Join) -> String {
         let keys = join.keys.iter().map(|key| self.key(key));
-        let tests: Vec<_> =
-            keys.chain(join.conditions.iter().map(|one| self.source(&one.span))).collect();
-        format!("Join ({strategy}) on {}", tests.join(" and "))
+        let others = join.conditions.iter().map(|one| self.source(&one.span));
+        keys.chain(others).collect::<Vec<_>>().join(" and ")
     }
 
     pub(super) fn spine(self, twig: &Twig) -> Tree {

@@ -40,9 +40,9 @@ pub fn reduce_scan(operators: &mut [Operator], planner: &Planner<'_>) {
             [&join.right, &scan.path].map(|path| estimate::rows(planner.data, path));
         if partners * FEED_RATIO < rows {
             planner.log(Some(Rule::FeedJoins), |pen| pen.key(key));
-            let (key, property) = (key.own.clone(), key.given.clone());
+            let (coercion, property, key) = (key.coercion, key.given.clone(), key.own.clone());
             let (partners, variable) = (join.right.clone(), join.variable);
-            scan.reductions.push(Reduction { partners, variable, key, property });
+            scan.reductions.push(Reduction { partners, variable, key, property, coercion });
             join.index = None;
         }
     }

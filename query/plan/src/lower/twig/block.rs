@@ -6,6 +6,7 @@ use vertq_values::{Error, Number, Result, ValueType, excerpt};
 
 use super::binder::{Binder, Place, Scope, keep_spelling};
 use super::conform;
+use crate::draw::Pen;
 use crate::partition::Partition;
 use crate::tree::{Condition, Content, Expr, Field, Op, Operator, Plan, Role, SortKey};
 
@@ -43,7 +44,7 @@ impl<'a> Binder<'a> {
             Some(Partition::Pooled(_)) => conform::to_pooled(&mut fields),
             Some(Partition::Given(schema)) => fields = self.conformed(fields, schema.fields())?,
         }
-        let conditions = requirements(&mut fields);
+        let conditions = requirements(&mut fields, Pen { text: self.text });
         if !conditions.is_empty() {
             operators.push(Operator::Filter { conditions, enough: None });
         }
@@ -180,11 +181,11 @@ impl<'a> Binder<'a> {
 }
 
 /// A condition for each required field. A struct that lacks a required field of its own is left out.
-fn requirements(fields: &mut [Field]) -> Vec<Condition> {
+fn requirements(fields: &mut [Field], pen: Pen<'_>) -> Vec<Condition> {
     let mut conditions = Vec::new();
     for field in fields {
         if let Content::Struct(inner) = &mut field.content {
-            let tests: Vec<_> = requirements(inner).into_iter().map(|one| one.test).collect();
+            let tests: Vec<_> = requirements(inner, pen).into_iter().map(|one| one.test).collect();
             if !tests.is_empty() {
                 field.value = field.value.take().filtered(tests);
             }
@@ -192,7 +193,7 @@ fn requirements(fields: &mut [Field]) -> Vec<Condition> {
         if field.role == Role::Required {
             let test =
                 if let Op::Provided(sides) = &field.value.op { &sides[1] } else { &field.value };
-            let named = Some((field.name.clone(), field.value.span.clone()));
+            let named = Some((field.name.clone(), pen.source(&field.value.span)));
             conditions.push(Condition { test: test.clone(), field: named });
         }
     }

@@ -1,0 +1,90 @@
+//! Any expression, for a whole batch of rows at once. Each node of the plan is one loop over vectors.
+
+use vertq_functions::operators::{Conversion, calculate, compare, convert};
+use vertq_functions::vector::{Numbers, Sequences};
+use vertq_functions::{Call, Environment, NoPlan};
+use vertq_plan::{Expr, Op};
+use vertq_values::{Atomic, Error, Result};
+
+use crate::batch::Batch;
+use crate::context::{Context, Dispatch};
+use crate::expressions::{documents, invariant, logic, map, path, predicates, reduce};
+use crate::matching::select;
+use crate::rows::Rows;
+use crate::trace::Trace;
+use crate::{join, operators};
+
+static DISPATCH: Dispatch = Dispatch { evaluate, count, run: operators::run };
+
+pub fn context<'a>(environment: &'a Environment, trace: Option<&'a Trace>) -> Context<'a> {
+    Context { environment, caller: &NoPlan, trace, dispatch: &DISPATCH }
+}
+
+/// Nothing is evaluated for no rows, so a branch that no row takes can raise no error.
+fn evaluate(cx: &Context<'_>, expr: &Expr, batch: &Batch) -> Result<Sequences> {
+    if batch.len == 0 {
+        return Ok(Sequences::empty(0));
+    }
+    compute(cx, expr, batch).map_err(|error| error.at(&expr.span))
+}
+
+fn compute(cx: &Context<'_>, expr: &Expr, batch: &Batch) -> Result<Sequences> {
+    let (environment, rows) = (cx.environment, batch.len);
+    let both = |[left, right]: &[Expr; 2]| Ok::<_, Error>([cx.evaluate(left, batch)?, cx.evaluate(right, batch)?]);
+    match &expr.op {
+        Op::Literal(value) => Ok(Sequences::constant(value.clone(), rows)),
+        Op::Variable(variable) => batch.get(*variable).cloned().ok_or_else(documents::no_focus),
+        Op::Root => documents::roots(cx, batch),
+        Op::Documents(chosen) => Ok(documents::chosen(cx, chosen.as_deref(), rows)),
+        Op::Identified => Ok(documents::identified(cx, rows)),
+        Op::Path(base, steps) => path::evaluate(cx, base, steps, expr.is_ordered, batch),
+        Op::Filter(base, tests) => predicates::apply(cx, cx.evaluate(base, batch)?, tests, false, batch),
+        Op::FilterSiblings(base, tests) => predicates::among_siblings(cx, cx.evaluate(base, batch)?, tests, batch),
+        Op::AtPosition(..) => unreachable!("only a predicate is gathered"),
+        Op::Provided(sides) => logic::provided(cx, sides, batch),
+        Op::Union(parts) => path::union(cx, parts, batch),
+        Op::Or(terms) => Ok(booleans(logic::until(cx, true, terms, batch)?)),
+        Op::And(terms) => Ok(booleans(logic::until(cx, false, terms, batch)?)),
+        Op::Not(test) => Ok(booleans(cx.truths(test, batch)?.into_iter().map(|holds| !holds).collect())),
+        Op::Convert(Conversion::Boolean, _, test) => Ok(booleans(cx.truths(test, batch)?)),
+        Op::Count(items) => Ok(match &count(cx, items, batch)?[..] {
+            [only] => Sequences::constant(Atomic::integer(*only), 1),
+            counts => Numbers::integers(counts.iter().copied()).into(),
+        }),
+        Op::Compare(comparison, coercion, sides) => {
+            compare(environment, expr.id, both(sides)?, *comparison, *coercion)
+        }
+        Op::Arithmetic(operator, coercion, sides) => calculate(environment, both(sides)?, *operator, *coercion),
+        Op::Convert(conversion, coercion, operand) => {
+            convert(environment, *conversion, *coercion, cx.evaluate(operand, batch)?)
+        }
+        Op::Call(function, arguments) => {
+            let arguments = arguments.iter().map(|one| cx.evaluate(one, batch)).collect::<Result<_>>()?;
+            (function.kernel)(Call { environment, caller: cx.caller, rows, arguments })
+        }
+        Op::Aggregate(aggregate) => reduce::each_row(cx, aggregate, batch),
+        Op::Map(variable, sides) => map::evaluate(cx, *variable, sides, batch),
+        Op::Loop(operators, result) => {
+            let inner = cx.run(operators, Rows::each_of(batch.slice_for(&expr.uses, 0..rows)))?;
+            map::flattened(cx, &inner.runs, cx.evaluate_morsels(result, &inner.batch)?)
+        }
+        Op::Invariant(inner) => invariant::evaluate(cx, expr.id, inner, batch),
+        Op::Scan(_) => invariant::by_document(cx, expr, select::nodes(cx, expr)?, batch),
+        Op::Join(own) => join::evaluate(cx, own, expr.is_ordered, batch),
+    }
+}
+
+fn count(cx: &Context<'_>, expr: &Expr, batch: &Batch) -> Result<Vec<u32>> {
+    match &expr.op {
+        _ if batch.len == 0 => Ok(Vec::new()),
+        Op::Variable(variable) if let Some(value) = batch.get(*variable) => Ok(value.lengths()),
+        Op::Path(base, steps) => path::count(cx, base, steps, batch).map_err(|error| error.at(&expr.span)),
+        Op::Scan(_) if !expr.uses.has_root() => Ok(vec![select::nodes(cx, expr)?.len() as u32; batch.len]),
+        _ => Ok(evaluate(cx, expr, batch)?.lengths()),
+    }
+}
+
+/// One row needs no vector.
+fn booleans(values: Vec<bool>) -> Sequences {
+    if let [only] = values[..] { Sequences::constant(Atomic::Boolean(only), 1) } else { values.into() }
+}

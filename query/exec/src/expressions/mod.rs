@@ -1,0 +1,14 @@
+//! The expressions that need more than a kernel.
+
+pub mod ancestors;
+pub mod axes;
+pub mod documents;
+pub mod invariant;
+pub mod logic;
+pub mod map;
+mod node_test;
+pub mod path;
+pub mod predicates;
+mod ranges;
+pub mod reduce;
+pub mod codes;

@@ -1,0 +1,33 @@
+//! Node tests, on single nodes and on children.
+
+use vertq_plan::{Step, Unlabelled};
+use vertq_semantic::{Collection, Node, NodeKind, NodeLists, children_in};
+use vertq_values::trim;
+
+pub fn passes(data: &Collection, node: Node, step: &Step) -> bool {
+    if node.is_labelled() {
+        return step.columns.binary_search(&node.column()).is_ok();
+    }
+    match (&step.unlabelled, data.kind(node)) {
+        (Some(Unlabelled::Any), _) | (Some(Unlabelled::Comment), NodeKind::Comment) => true,
+        (Some(Unlabelled::Text), NodeKind::Text) => {
+            !step.skips_blank || !trim(data.string_value(node)).is_empty()
+        }
+        (Some(Unlabelled::Instruction(target)), NodeKind::Instruction) => {
+            target.as_ref().is_none_or(|target| target == data.target(node))
+        }
+        _ => false,
+    }
+}
+
+/// The children of each of `from` that pass.
+pub fn children(data: &Collection, from: &[Node], step: &Step) -> NodeLists {
+    if step.unlabelled.is_none() {
+        return children_in(data, from, &step.columns);
+    }
+    let mut children = Vec::new();
+    NodeLists::build(from.len(), |row, out| {
+        data.children(from[row], &mut children);
+        out.extend(children.drain(..).filter(|&child| passes(data, child, step)));
+    })
+}

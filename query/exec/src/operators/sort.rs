@@ -1,0 +1,76 @@
+//! `order by` and `limit`, each among the rows of one outer row.
+
+use std::cmp::Ordering;
+use std::ops::Range;
+
+use vertq_functions::vector::Cells;
+use vertq_plan::SortKey;
+use vertq_semantic::runs::Runs;
+use vertq_values::Result;
+
+use crate::context::Context;
+use crate::rows::Rows;
+
+pub fn run(cx: &Context<'_>, rows: Rows, keys: &[SortKey], limit: usize) -> Result<Rows> {
+    let timing = cx.timing();
+    let column = |key: &SortKey| {
+        let cells = key.cast.firsts(cx.environment, cx.evaluate(&key.value, &rows.batch)?);
+        Ok((cells.map_err(|error| error.at(&key.value.span))?, key.descending))
+    };
+    let criteria: Vec<_> = keys.iter().map(column).collect::<Result<_>>()?;
+    let (mut order, mut offsets) = (Vec::new(), vec![0]);
+    for own in rows.runs.ranges() {
+        append_ordered(&criteria, own.start as u32..own.end as u32, limit, &mut order);
+        offsets.push(order.len() as u32);
+    }
+    timing.done(order.len(), |_| {
+        if limit < usize::MAX { "order by, keeping the top rows" } else { "order by" }.to_owned()
+    });
+    Ok(rows.select(&order, Runs::from_offsets(offsets)))
+}
+
+pub fn limit(rows: Rows, limit: usize) -> Rows {
+    let kept: Vec<_> = rows.runs.ranges().flat_map(|own| own.take(limit)).map(|row| row as u32).collect();
+    let runs = Runs::from_lengths(rows.runs.ranges().map(|own| own.len().min(limit)));
+    rows.select(&kept, runs)
+}
+
+/// A column to order by, and whether it descends.
+type Criterion = (Cells, bool);
+
+/// Nulls come last in either direction.
+#[inline]
+fn compare_rows(criteria: &[Criterion], a: u32, b: u32) -> Ordering {
+    let (a, b) = (a as usize, b as usize);
+    let compare =
+        |(cells, descending): &Criterion| match (cells.is_valid(a), cells.is_valid(b)) {
+            (true, true) if *descending => cells.compare(b, a),
+            (true, true) => cells.compare(a, b),
+            (left, right) => right.cmp(&left),
+        };
+    criteria.iter().map(compare).find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
+}
+
+/// Appends the first `limit` of these rows, in order. Ties keep the order that they had.
+fn append_ordered(criteria: &[Criterion], rows: Range<u32>, limit: usize, out: &mut Vec<u32>) {
+    let compare = |a: &u32, b: &u32| compare_rows(criteria, *a, *b).then(a.cmp(b));
+    if limit >= rows.len() / 2 || limit == 0 {
+        let start = out.len();
+        out.extend(rows);
+        out[start..].sort_by(compare);
+        return out.truncate(start.saturating_add(limit));
+    }
+        // Only the top rows are kept: most others fall to one comparison with the worst of them.
+        let (mut top, mut worst) = (Vec::with_capacity(2 * limit), None);
+        for row in rows {
+            if worst.is_none_or(|worst| compare(&row, &worst).is_lt()) {
+                top.push(row);
+            }
+            if top.len() == 2 * limit {
+                worst = Some(*top.select_nth_unstable_by(limit - 1, compare).1);
+                top.truncate(limit);
+            }
+        }
+        top.sort_unstable_by(compare);
+    out.extend(top.into_iter().take(limit));
+}

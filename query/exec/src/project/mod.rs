@@ -1,0 +1,9 @@
+//! The last step: from rows to Arrow arrays.
+
+mod arrays;
+mod extract;
+mod schema;
+
+pub use arrays::{array, data_type, text_array, too_large};
+pub use extract::columns;
+pub use schema::{KEY_METADATA, XML_METADATA, arrow_fields};
