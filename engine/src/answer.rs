@@ -4,9 +4,9 @@ use std::fmt;
 
 use arrow_array::{RecordBatch, RecordBatchReader};
 use arrow_schema::{ArrowError, SchemaRef};
+use vertq_exec::Execution;
 use vertq_values::stack::with_room;
 
-use crate::exec::Execution;
 use crate::output::{flat_schema, flatten, names_alike};
 use crate::{Error, Query, Result};
 
@@ -54,9 +54,9 @@ pub struct AnswerStream {
 impl AnswerStream {
     pub(crate) fn new(execution: Execution, query: Query, flat: bool) -> Self {
         let schema = if flat {
-            with_room(query.syntax.depth, || flat_schema(execution.schema()))
+            with_room(query.syntax.depth, || flat_schema(&execution.planned.schema))
         } else {
-            execution.schema().clone()
+            execution.planned.schema.clone()
         };
         Self { execution, query, schema, flat, failure: None }
     }
@@ -79,7 +79,7 @@ impl AnswerStream {
 
     /// The notes so far; see [`Answer::notes`]. They are complete after the last batch.
     pub fn notes(&self) -> Vec<String> {
-        [self.execution.notes(), names_alike(self.schema.fields())].concat()
+        [self.execution.planned.notes(), names_alike(self.schema.fields())].concat()
     }
 
     pub(crate) fn execution(&mut self) -> &mut Execution {

@@ -7,23 +7,19 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use arrow_array::RecordBatch;
-use arrow_schema::{Schema, SchemaRef};
+use arrow_schema::SchemaRef;
+use vertq_plan::Partition;
 use vertq_store::Extent;
 use vertq_values::shown_path;
 
-use crate::exec::arrow_fields;
 use crate::output::plain;
-use crate::plan::bind::{Partition, bind};
-use crate::plan::rules::Knowledge;
-use crate::plan::tree::Output;
 use crate::{
     AnswerStream, Database, Error, ErrorKind, LoadOptions, Query, QueryOptions, Result, Source,
     Store,
 };
 
+pub use vertq_plan::Facts;
 pub use vertq_xml::reads;
-
-pub use crate::plan::bind::Facts;
 
 /// Where the columns that all partitions share come from.
 #[derive(Clone, Debug)]
@@ -40,20 +36,6 @@ impl From<Typing> for Partition {
             Typing::Facts(facts) => Self::Pooled(facts),
             Typing::Schema(schema) => Self::Given(schema),
         }
-    }
-}
-
-impl Facts {
-    /// For another process of the same release.
-    pub fn to_json(&self) -> String {
-        serde_json::to_string(self).expect("every map has text keys")
-    }
-
-    /// Reads what [`Self::to_json`] wrote.
-    pub fn from_json(json: &str) -> Result<Self> {
-        serde_json::from_str(json).map_err(|error| {
-            Error::new(ErrorKind::Input, format!("a partition's survey is not valid: {error}"))
-        })
     }
 }
 
@@ -95,14 +77,7 @@ fn columns(
     options: &QueryOptions,
     partition: Partition,
 ) -> Result<SchemaRef> {
-    let context = database.context(query, &in_partition(options, partition));
-    let (knowledge, settings) = (Knowledge::of(&context.corpus), &context.settings);
-    query.attempt(|| {
-        match bind(&query.syntax, &context.text, knowledge, settings, &context)?.0.output {
-            Output::Rows(block) => Ok(Schema::new(arrow_fields(&block.fields)).into()),
-            Output::Groups(_) => unreachable!("a partition's groups are refused"),
-        }
-    })
+    Ok(database.plan(query, &in_partition(options, partition), false)?.schema)
 }
 
 /// The least that a partition can hold: a file, or a segment of a store.

@@ -1,15 +1,17 @@
 //! Loaded data, and running queries on it.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::sync::Arc;
 
+use vertq_exec::{Execution, Planned};
+use vertq_functions::Environment;
 use vertq_semantic::model::Declared;
-use vertq_semantic::runtime::Workers;
+use vertq_semantic::runtime::{Runtime, Workers};
 use vertq_semantic::{Corpus, Segment};
 use vertq_store::Extent;
 use vertq_values::{counted, stack};
 
-use crate::exec::{Context, Execution};
 use crate::{Answer, AnswerStream, LoadOptions, Query, QueryOptions, Result, Source};
 
 /// XML documents, loaded into inverted lists and tables.
@@ -106,39 +108,54 @@ impl Database {
         workers.map(queries.len(), |index| consume(index, self.stream(queries[index], &options)?))
     }
 
-    /// Runs a query and describes how, for a person: each twig before and after each rewrite, and
-    /// the rows and time of each step. The wording may change between releases.
+    /// Runs a query and describes how, for a person: each rewrite, the plan, and the rows and time
+    /// of each step. The wording may change between releases.
     pub fn explain(&self, query: &Query, options: &QueryOptions) -> Result<String> {
         let mut stream = self.start(query, options, true)?;
         let answer = stream.rest()?;
-        let notes: String = answer.notes().iter().map(|note| format!("note: {note}\n")).collect();
-        Ok(format!(
-            "{}\nAnswer: {}\n{notes}",
-            stream.execution().trace(),
-            counted(answer.rows(), "row")
-        ))
+        let execution = stream.execution();
+        let run = format!("{}\nAnswer: {}\n", execution.trace(), counted(answer.rows(), "row"));
+        Ok(explanation(&execution.planned, &run))
+    }
+
+    /// As [`explain`](Self::explain), up to the plan, without running it.
+    pub fn explain_plan(&self, query: &Query, options: &QueryOptions) -> Result<String> {
+        Ok(explanation(&self.plan(query, options, true)?, ""))
     }
 
     pub(crate) fn start(
         &self,
         query: &Query,
         options: &QueryOptions,
-        traced: bool,
+        is_explained: bool,
     ) -> Result<AnswerStream> {
-        let context = self.context(query, options);
-        let execution = query.attempt(|| Execution::start(context, &query.syntax, traced))?;
+        let planned = self.plan(query, options, is_explained)?;
+        let execution = query.attempt(|| Execution::start(planned))?;
         Ok(AnswerStream::new(execution, query.clone(), options.flat))
     }
 
-    pub(crate) fn context(&self, query: &Query, options: &QueryOptions) -> Context {
-        let mut settings = options.settings.clone();
+    pub(crate) fn plan(
+        &self,
+        query: &Query,
+        options: &QueryOptions,
+        is_explained: bool,
+    ) -> Result<Planned> {
+        let mut settings = Cow::Borrowed(&options.settings);
         for (name, value) in query.defaults.iter() {
-            settings.parameters.entry(name.clone()).or_insert_with(|| value.clone());
+            settings.to_mut().parameters.entry(name.clone()).or_insert_with(|| value.clone());
         }
         let threads = if stack::fits_worker(query.syntax.depth) { options.threads } else { 1 };
-        let (workers, cancel) = (Workers::new(threads), options.cancel.clone());
-        Context { corpus: self.corpus.clone(), text: query.text.clone(), settings, workers, cancel }
+        let runtime = Runtime::new(threads, options.thresholds, options.cancel.clone());
+        let environment = Environment::new(self.corpus.clone(), runtime);
+        query.attempt(|| {
+            Planned::twig(environment, &query.syntax, &query.text, &settings, is_explained)
+        })
     }
+}
+
+fn explanation(planned: &Planned, run: &str) -> String {
+    let notes: String = planned.notes().iter().map(|note| format!("note: {note}\n")).collect();
+    format!("{}{run}{notes}", planned.explanation.as_deref().unwrap_or_default())
 }
 
 impl fmt::Debug for Database {

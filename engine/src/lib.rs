@@ -30,10 +30,8 @@ mod answer;
 #[doc(hidden)]
 pub mod bindings;
 mod database;
-mod exec;
 mod options;
 mod output;
-mod plan;
 mod prepared;
 mod schema;
 #[cfg(feature = "polars")]
@@ -43,9 +41,9 @@ pub use answer::{Answer, AnswerStream};
 pub use database::Database;
 pub use options::QueryOptions;
 pub use output::{Delimiter, Format, Writer};
-pub use plan::rules::Rule;
 pub use prepared::Query;
 pub use schema::{Schema, Table};
+pub use vertq_plan::Rule;
 pub use vertq_semantic::runtime::Cancel;
 pub use vertq_store::{LoadOptions, Source, Store, StoredDocument};
 pub use vertq_values::{Error, ErrorKind, Result};

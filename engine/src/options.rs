@@ -1,6 +1,8 @@
 //! Options for querying.
 
-use crate::plan::Settings;
+use vertq_plan::Settings;
+use vertq_semantic::runtime::Thresholds;
+
 use crate::{Cancel, Rule};
 
 /// How a query is run.
@@ -10,6 +12,7 @@ pub struct QueryOptions {
     pub(crate) settings: Settings,
     pub(crate) flat: bool,
     pub(crate) threads: usize,
+    pub(crate) thresholds: Thresholds,
     pub(crate) cancel: Option<Cancel>,
 }
 
@@ -58,6 +61,12 @@ impl QueryOptions {
     pub fn without_rule(mut self, rule: Rule) -> Self {
         self.settings.disabled.push(rule);
         self
+    }
+
+    /// For tests: sends even the smallest data down the paths that are meant for large data.
+    #[doc(hidden)]
+    pub fn tiny_thresholds(self) -> Self {
+        Self { thresholds: Thresholds::TINY, ..self }
     }
 
     /// Lets `cancel` stop the query.

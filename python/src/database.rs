@@ -59,4 +59,11 @@ impl Database {
             database.explain(&Query::parse(&text)?, &querying.options().cancel(cancel))
         })
     }
+
+    fn explain_plan(&self, py: Python<'_>, text: String, querying: Querying) -> PyResult<String> {
+        let database = self.0.clone();
+        interruptible(py, move |cancel| {
+            database.explain_plan(&Query::parse(&text)?, &querying.options().cancel(cancel))
+        })
+    }
 }

@@ -61,6 +61,10 @@ class Database:
         """Runs a query and describes how: each rewrite, and each step's rows and time."""
         return self._native.explain(text, self._with_params(params))
 
+    def explain_plan(self, text: str, /, **params: Value) -> str:
+        """Describes each rewrite and the plan, without running the query."""
+        return self._native.explain_plan(text, self._with_params(params))
+
     def schema(self) -> Schema:
         """Describes the data. This reads all of it."""
         return Schema(*self._native.schema())

@@ -1,6 +1,5 @@
 //! The data that queries run on.
 
-use std::any::Any;
 use std::sync::OnceLock;
 
 use crate::Collection;
@@ -13,12 +12,11 @@ pub struct Corpus {
     pub data: Collection,
     pub model: Model,
     id_index: OnceLock<IdIndex>,
-    pub ids: OnceLock<Box<dyn Any + Send + Sync>>,
 }
 
 impl Corpus {
     pub fn new(data: Collection, model: Model) -> Self {
-        Self { data, model, id_index: OnceLock::new(), ids: OnceLock::new() }
+        Self { data, model, id_index: OnceLock::new() }
     }
 
     pub fn id_index(&self) -> &IdIndex {

@@ -1,7 +1,7 @@
 //! `vertq explain`
 
 use clap::Args;
-use vertq::Query;
+use vertq::{Database, Query};
 
 use crate::console::{self, Console};
 use crate::failure::Result;
@@ -11,14 +11,19 @@ use crate::query_options::QueryArgs;
 const EXAMPLES: &str = "\
 Examples:
   vertq explain '//book[price < 50]/title' books.xml
-  vertq explain '//book[year = $y]/title' books.xml --param y=2005";
+  vertq explain '//book[year = $y]/title' books.xml --param y=2005
+  vertq explain --no-run '//a join //b as $b on $b/@k < @k' big.xml";
 
-/// Run a query and show its twig before and after each rewrite, with rows and time per step
+/// Run a query and show each rewrite, the plan, and the rows and time of each step
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct ExplainCommand {
     /// The query
     query: String,
+
+    /// Show the rewrites and the plan, without running it
+    #[arg(long)]
+    no_run: bool,
 
     #[command(flatten)]
     input: InputArgs,
@@ -31,6 +36,7 @@ impl ExplainCommand {
     pub(super) fn run(&self, console: &Console) -> Result<()> {
         let query = Query::parse(&self.query)?;
         let database = self.input.open(console)?;
-        console::print(&database.explain(&query, &self.options.resolve(&self.input))?)
+        let explain = if self.no_run { Database::explain_plan } else { Database::explain };
+        console::print(&explain(&database, &query, &self.options.resolve(&self.input))?)
     }
 }

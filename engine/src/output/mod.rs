@@ -29,10 +29,9 @@ use arrow_schema::Field;
 pub(crate) use case::names_alike;
 pub use csv::Delimiter;
 pub(crate) use flat::{flat_schema, flatten};
-pub(crate) use vertq_exec::{KEY_METADATA, XML_METADATA};
 pub use format::Format;
+pub(crate) use vertq_exec::{KEY_METADATA, XML_METADATA};
 pub use writer::Writer;
-
 
 fn is_marked(field: &Field, key: &str) -> bool {
     field.metadata().get(key).is_some_and(|mark| mark == "true")

@@ -31,12 +31,13 @@ const POOR: &str = "
         { objects = ['r', 'm', 'i'] },
     ]";
 
-/// All rules, none, and each one left out, on one and two threads in turn.
+/// All rules, none, thresholds that reach every parallel path, and each rule left out; on one and two threads in turn.
 fn rule_settings() -> Vec<QueryOptions> {
     let none =
         Rule::ALL.iter().fold(QueryOptions::new(), |options, &rule| options.without_rule(rule));
     let each = Rule::ALL.iter().map(|&rule| QueryOptions::new().without_rule(rule));
-    [QueryOptions::new(), none].into_iter().chain(each).collect()
+    let tiny = QueryOptions::new().tiny_thresholds();
+    [QueryOptions::new(), none, tiny.clone(), tiny].into_iter().chain(each).collect()
 }
 
 fn agree(family: Family, strict: bool) {

@@ -30,7 +30,9 @@ fn evaluate(cx: &Context<'_>, expr: &Expr, batch: &Batch) -> Result<Sequences> {
 
 fn compute(cx: &Context<'_>, expr: &Expr, batch: &Batch) -> Result<Sequences> {
     let (environment, rows) = (cx.environment, batch.len);
-    let both = |[left, right]: &[Expr; 2]| Ok::<_, Error>([cx.evaluate(left, batch)?, cx.evaluate(right, batch)?]);
+    let both = |[left, right]: &[Expr; 2]| {
+        Ok::<_, Error>([cx.evaluate(left, batch)?, cx.evaluate(right, batch)?])
+    };
     match &expr.op {
         Op::Literal(value) => Ok(Sequences::constant(value.clone(), rows)),
         Op::Variable(variable) => batch.get(*variable).cloned().ok_or_else(documents::no_focus),
@@ -38,14 +40,20 @@ fn compute(cx: &Context<'_>, expr: &Expr, batch: &Batch) -> Result<Sequences> {
         Op::Documents(chosen) => Ok(documents::chosen(cx, chosen.as_deref(), rows)),
         Op::Identified => Ok(documents::identified(cx, rows)),
         Op::Path(base, steps) => path::evaluate(cx, base, steps, expr.is_ordered, batch),
-        Op::Filter(base, tests) => predicates::apply(cx, cx.evaluate(base, batch)?, tests, false, batch),
-        Op::FilterSiblings(base, tests) => predicates::among_siblings(cx, cx.evaluate(base, batch)?, tests, batch),
+        Op::Filter(base, tests) => {
+            predicates::apply(cx, cx.evaluate(base, batch)?, tests, false, batch)
+        }
+        Op::FilterSiblings(base, tests) => {
+            predicates::among_siblings(cx, cx.evaluate(base, batch)?, tests, batch)
+        }
         Op::AtPosition(..) => unreachable!("only a predicate is gathered"),
         Op::Provided(sides) => logic::provided(cx, sides, batch),
         Op::Union(parts) => path::union(cx, parts, batch),
         Op::Or(terms) => Ok(booleans(logic::until(cx, true, terms, batch)?)),
         Op::And(terms) => Ok(booleans(logic::until(cx, false, terms, batch)?)),
-        Op::Not(test) => Ok(booleans(cx.truths(test, batch)?.into_iter().map(|holds| !holds).collect())),
+        Op::Not(test) => {
+            Ok(booleans(cx.truths(test, batch)?.into_iter().map(|holds| !holds).collect()))
+        }
         Op::Convert(Conversion::Boolean, _, test) => Ok(booleans(cx.truths(test, batch)?)),
         Op::Count(items) => Ok(match &count(cx, items, batch)?[..] {
             [only] => Sequences::constant(Atomic::integer(*only), 1),
@@ -54,12 +62,15 @@ fn compute(cx: &Context<'_>, expr: &Expr, batch: &Batch) -> Result<Sequences> {
         Op::Compare(comparison, coercion, sides) => {
             compare(environment, expr.id, both(sides)?, *comparison, *coercion)
         }
-        Op::Arithmetic(operator, coercion, sides) => calculate(environment, both(sides)?, *operator, *coercion),
+        Op::Arithmetic(operator, coercion, sides) => {
+            calculate(environment, both(sides)?, *operator, *coercion)
+        }
         Op::Convert(conversion, coercion, operand) => {
             convert(environment, *conversion, *coercion, cx.evaluate(operand, batch)?)
         }
         Op::Call(function, arguments) => {
-            let arguments = arguments.iter().map(|one| cx.evaluate(one, batch)).collect::<Result<_>>()?;
+            let arguments =
+                arguments.iter().map(|one| cx.evaluate(one, batch)).collect::<Result<_>>()?;
             (function.kernel)(Call { environment, caller: cx.caller, rows, arguments })
         }
         Op::Aggregate(aggregate) => reduce::each_row(cx, aggregate, batch),
@@ -78,13 +89,21 @@ fn count(cx: &Context<'_>, expr: &Expr, batch: &Batch) -> Result<Vec<u32>> {
     match &expr.op {
         _ if batch.len == 0 => Ok(Vec::new()),
         Op::Variable(variable) if let Some(value) = batch.get(*variable) => Ok(value.lengths()),
-        Op::Path(base, steps) => path::count(cx, base, steps, batch).map_err(|error| error.at(&expr.span)),
-        Op::Scan(_) if !expr.uses.has_root() => Ok(vec![select::nodes(cx, expr)?.len() as u32; batch.len]),
+        Op::Path(base, steps) => {
+            path::count(cx, base, steps, batch).map_err(|error| error.at(&expr.span))
+        }
+        Op::Scan(_) if !expr.uses.has_root() => {
+            Ok(vec![select::nodes(cx, expr)?.len() as u32; batch.len])
+        }
         _ => Ok(evaluate(cx, expr, batch)?.lengths()),
     }
 }
 
 /// One row needs no vector.
 fn booleans(values: Vec<bool>) -> Sequences {
-    if let [only] = values[..] { Sequences::constant(Atomic::Boolean(only), 1) } else { values.into() }
+    if let [only] = values[..] {
+        Sequences::constant(Atomic::Boolean(only), 1)
+    } else {
+        values.into()
+    }
 }

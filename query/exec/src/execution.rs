@@ -35,7 +35,9 @@ impl Execution {
         // Nested groupings split the members of all groups at once.
         if rows.groups.is_some() {
             let columns = columns(&cx, &planned.plan.fields, planned.schema.fields(), &rows)?;
-            ready.push_back(RecordBatch::try_new(planned.schema.clone(), columns).map_err(too_large)?);
+            ready.push_back(
+                RecordBatch::try_new(planned.schema.clone(), columns).map_err(too_large)?,
+            );
             rows.batch = Batch::default();
         }
         Ok(Self { planned, trace, rows: rows.batch, extracted: 0, batch_time: None, ready })
@@ -79,7 +81,8 @@ impl Execution {
     }
 
     fn extract(&mut self, most: usize) -> Result<()> {
-        let (start, count @ 1..) = (self.extracted, most.min(self.rows.len - self.extracted)) else {
+        let (start, count @ 1..) = (self.extracted, most.min(self.rows.len - self.extracted))
+        else {
             return Ok(());
         };
         let Planned { environment, plan, schema, .. } = &self.planned;
@@ -99,7 +102,8 @@ impl Execution {
             self.batch_time = Some(started.elapsed());
         }
         let (done, rest) = (batches.len(), total - batches.len());
-        let worth_it = self.batch_time.is_some_and(|time| time * rest as u32 > thresholds.worth_sharing);
+        let worth_it =
+            self.batch_time.is_some_and(|time| time * rest as u32 > thresholds.worth_sharing);
         batches.extend(cx.runtime().map_tasks(rest, worth_it, |index| batch_at(done + index))?);
         timing.done(count, |_| {
             let names: Vec<_> = plan.fields.iter().map(|field| excerpt(&field.name)).collect();

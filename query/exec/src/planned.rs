@@ -45,7 +45,8 @@ impl Planned {
         }
         rewrite(&mut plan, &planner);
         let explanation = is_explained.then(|| {
-            let tree: String = Pen { text }.plan(&plan).lines().flat_map(|line| ["  ", line, "\n"]).collect();
+            let tree: String =
+                Pen { text }.plan(&plan).lines().flat_map(|line| ["  ", line, "\n"]).collect();
             format!("{}Plan\n{tree}", planner.take_log())
         });
         let schema = Arc::new(Schema::new(arrow_fields(&plan.fields)));

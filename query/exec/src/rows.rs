@@ -41,7 +41,8 @@ impl Rows {
         if !rows.iter().copied().eq(0..self.batch.len as u32) {
             self.batch = self.batch.take(rows);
             if let Some(Groups { selected, .. }) = &mut self.groups {
-                *selected = Some(selected.as_ref().map_or_else(|| rows.to_vec(), |all| taken(all, rows)));
+                *selected =
+                    Some(selected.as_ref().map_or_else(|| rows.to_vec(), |all| taken(all, rows)));
             }
         }
         Self { runs, ..self }
@@ -52,7 +53,8 @@ impl Rows {
             return self;
         }
         let kept = set_indices(keep);
-        let runs = if self.runs.rows() == 1 { Runs::one(kept.len()) } else { self.runs.filtered(keep) };
+        let runs =
+            if self.runs.rows() == 1 { Runs::one(kept.len()) } else { self.runs.filtered(keep) };
         self.select(&kept, runs)
     }
 }

@@ -20,120 +20,114 @@ pub struct Surveyor<'a> {
 
 impl Survey for Surveyor<'_> {
     fn columns(&self, path: &Expr) -> Result<Vec<ColumnId>> {
-            let nodes = self.select(path)?;
-            let mut firsts: Vec<_> =
-                nodes.labelled().iter().map(|(id, rows)| Node::new(*id, rows.get(0))).collect();
-            firsts.sort_by_key(|&node| self.cx.data().position(node));
-            Ok(firsts.into_iter().map(Node::column).collect())
+        let nodes = self.select(path)?;
+        let mut firsts: Vec<_> =
+            nodes.labelled().iter().map(|(id, rows)| Node::new(*id, rows.get(0))).collect();
+        firsts.sort_by_key(|&node| self.cx.data().position(node));
+        Ok(firsts.into_iter().map(Node::column).collect())
     }
 
     fn has_text(&self, path: &Expr) -> Result<bool> {
-            let (data, nodes, mut children) = (self.cx.data(), self.select(path)?, Vec::new());
-            let is_text = |&node: &Node| {
-                data.kind(node) == NodeKind::Text && !trim(data.string_value(node)).is_empty()
-            };
-            let mut has_text = |node: Node| {
-                children.clear();
-                data.children(node, &mut children);
-                data.kind(node) == NodeKind::Attribute || children.iter().any(is_text)
-            };
-            let mut flagged = nodes.labelled().iter().filter(|part| data.column(part.0).has_text);
-            Ok(nodes.labelled().len() < nodes.parts().len()
-                || flagged.any(|(id, rows)| {
-                    nodes.has_whole(data, *id)
-                        || rows.iter().any(|row| has_text(Node::new(*id, row)))
-                }))
+        let (data, nodes, mut children) = (self.cx.data(), self.select(path)?, Vec::new());
+        let is_text = |&node: &Node| {
+            data.kind(node) == NodeKind::Text && !trim(data.string_value(node)).is_empty()
+        };
+        let mut has_text = |node: Node| {
+            children.clear();
+            data.children(node, &mut children);
+            data.kind(node) == NodeKind::Attribute || children.iter().any(is_text)
+        };
+        let mut flagged = nodes.labelled().iter().filter(|part| data.column(part.0).has_text);
+        Ok(nodes.labelled().len() < nodes.parts().len()
+            || flagged.any(|(id, rows)| {
+                nodes.has_whole(data, *id) || rows.iter().any(|row| has_text(Node::new(*id, row)))
+            }))
     }
 
     fn profile(&self, path: &Expr, until_text: bool) -> Result<Profile> {
-            let (data, mut profile) = (self.cx.data(), Profile::default());
-            let is_all_text = |&id: &ColumnId| {
-                let column = data.column(id);
-                !self.planner.settings.strict && column.profile().kinds() & !Profile::TEXT == 0
+        let (data, mut profile) = (self.cx.data(), Profile::default());
+        let is_all_text = |&id: &ColumnId| {
+            let column = data.column(id);
+            !self.planner.settings.strict && column.profile().kinds() & !Profile::TEXT == 0
+        };
+        if until_text
+            && path.places().is_some_and(|p| !p.unlabelled && p.columns.iter().all(is_all_text))
+        {
+            return Ok(profile);
+        }
+        let nodes = self.select(path)?;
+        for (id, rows) in nodes.parts() {
+            let has_table = Node::new(*id, 0).is_labelled() && !self.planner.settings.strict;
+            let value = |row| {
+                if has_table {
+                    data.column(*id).value_for_typing(row)
+                } else {
+                    self.value(Node::new(*id, row))
+                }
             };
-            if until_text
-                && path.places().is_some_and(|p| !p.unlabelled && p.columns.iter().all(is_all_text))
+            let mut rows = rows.iter();
+            if until_text && rows.clone().next().is_some_and(|first| is_text(value(first))) {
+                return Ok(Profile::default());
+            } else if has_table && nodes.has_whole(data, *id) {
+                profile.merge(data.column(*id).profile());
+                continue;
+            }
+            // Part of a column can show no more than all of it does.
+            let all = has_table.then(|| data.column(*id).profile());
+            if until_text && all.is_some_and(|all| all.flags == Profile::INTEGER) {
+                profile.flags |= Profile::INTEGER;
+                continue;
+            }
+            let is_clean = |all: &&Profile| all.numbers == u64::from(data.column(*id).rows);
+            let all = all.filter(|all| until_text || is_clean(all));
+            let is_settled = |profile: &Profile| {
+                until_text && profile.has(Profile::TEXT)
+                    || all.is_some_and(|all| profile.covers(all))
+            };
+            while !is_settled(&profile)
+                && let Some(row) = rows.next()
             {
-                return Ok(profile);
+                profile.add(value(row));
             }
-            let nodes = self.select(path)?;
-            for (id, rows) in nodes.parts() {
-                let has_table = Node::new(*id, 0).is_labelled() && !self.planner.settings.strict;
-                let value = |row| {
-                    if has_table {
-                        data.column(*id).value_for_typing(row)
-                    } else {
-                        self.value(Node::new(*id, row))
-                    }
-                };
-                let mut rows = rows.iter();
-                if until_text && rows.clone().next().is_some_and(|first| is_text(value(first))) {
-                    return Ok(Profile::default());
-                } else if has_table && nodes.has_whole(data, *id) {
-                    profile.merge(data.column(*id).profile());
-                    continue;
-                }
-                // Part of a column can show no more than all of it does.
-                let all = has_table.then(|| data.column(*id).profile());
-                if until_text && all.is_some_and(|all| all.flags == Profile::INTEGER) {
-                    profile.flags |= Profile::INTEGER;
-                    continue;
-                }
-                let is_clean = |all: &&Profile| all.numbers == u64::from(data.column(*id).rows);
-                let all = all.filter(|all| until_text || is_clean(all));
-                let is_settled = |profile: &Profile| {
-                    until_text && profile.has(Profile::TEXT)
-                        || all.is_some_and(|all| profile.covers(all))
-                };
-                while !is_settled(&profile)
-                    && let Some(row) = rows.next()
-                {
-                    profile.add(value(row));
-                }
-                profile.numbers += if until_text { 0 } else { rows.len() as u64 };
-            }
-            Ok(profile)
+            profile.numbers += if until_text { 0 } else { rows.len() as u64 };
+        }
+        Ok(profile)
     }
 
     fn non_numbers(&self, path: &Expr) -> Result<Option<(usize, String)>> {
-            // Dirty values are few, so they are found first and narrow the path.
-            let nodes = match path.places().filter(|places| !places.unlabelled) {
-                Some(places) => {
-                    let dirty =
-                        self.not_numbers(&NodeSet::whole(self.cx.data(), &places.columns));
-                    select::within(&self.cx, &self.planned(path, false), Some(&dirty))?
-                }
-                None => self.not_numbers(&self.select(path)?),
-            };
-            Ok(self.count_and_first(&nodes))
+        // Dirty values are few, so they are found first and narrow the path.
+        let nodes = match path.places().filter(|places| !places.unlabelled) {
+            Some(places) => {
+                let dirty = self.not_numbers(&NodeSet::whole(self.cx.data(), &places.columns));
+                select::within(&self.cx, &self.planned(path, false), Some(&dirty))?
+            }
+            None => self.not_numbers(&self.select(path)?),
+        };
+        Ok(self.count_and_first(&nodes))
     }
 
     fn passing(&self, path: &Expr, test: &dyn Fn(&str) -> bool) -> Result<Option<(usize, String)>> {
-            let passes = |id, row| test(self.value(Node::new(id, row)));
-            let nodes =
-                self.select(path)?.narrowed(|id, rows| rows.filter(|row| passes(id, row)));
-            Ok(self.count_and_first(&nodes))
+        let passes = |id, row| test(self.value(Node::new(id, row)));
+        let nodes = self.select(path)?.narrowed(|id, rows| rows.filter(|row| passes(id, row)));
+        Ok(self.count_and_first(&nodes))
     }
 
     fn repeats(&self, path: &Expr, relative: &Expr) -> Result<bool> {
-            let nodes = self.select(path)?;
-            let relative = self.planned(relative, true);
-// A list usually shows in the first few rows, so the morsels start small.
-            let mut morsel = 32;
-            let mut rows = nodes
-                .parts()
-                .iter()
-                .flat_map(|(id, rows)| rows.iter().map(|row| Node::new(*id, row)));
-            loop {
-                self.cx.runtime().check_cancelled();
-                let batch = Batch::of_nodes(rows.by_ref().take(morsel).collect::<Vec<_>>());
-                if batch.len == 0
-                    || self.cx.count(&relative, &batch)?.iter().any(|&count| count > 1)
-                {
-                    return Ok(batch.len > 0);
-                }
-                morsel = (morsel * 8).min(self.cx.runtime().thresholds.morsel_rows.max(nodes.len() / 16));
+        let nodes = self.select(path)?;
+        let relative = self.planned(relative, true);
+        // A list usually shows in the first few rows, so the morsels start small.
+        let mut morsel = 32;
+        let mut rows =
+            nodes.parts().iter().flat_map(|(id, rows)| rows.iter().map(|row| Node::new(*id, row)));
+        loop {
+            self.cx.runtime().check_cancelled();
+            let batch = Batch::of_nodes(rows.by_ref().take(morsel).collect::<Vec<_>>());
+            if batch.len == 0 || self.cx.count(&relative, &batch)?.iter().any(|&count| count > 1) {
+                return Ok(batch.len > 0);
             }
+            morsel =
+                (morsel * 8).min(self.cx.runtime().thresholds.morsel_rows.max(nodes.len() / 16));
+        }
     }
 }
 
@@ -157,7 +151,8 @@ impl Surveyor<'_> {
         let coercion = self.planner.settings.coercion();
         candidates.narrowed(|id, rows| {
             if Node::new(id, 0).is_labelled() && coercion == Coercion::Trimmed {
-                return Rows::sorted(self.cx.data().column(id).not_numbers().to_vec()).narrowed_to(rows);
+                return Rows::sorted(self.cx.data().column(id).not_numbers().to_vec())
+                    .narrowed_to(rows);
             }
             rows.filter(|row| {
                 let value = self.value(Node::new(id, row));

@@ -17,7 +17,7 @@ pub fn keep_freed_memory() {
 }
 
 /// Checks that `count` items of `item_bytes` each can be held. `what` names them in the error.
-pub fn check_fits(count: usize, item_bytes: usize, what: &str) -> Result<()> {
+pub(super) fn check_fits(count: usize, item_bytes: usize, what: &str) -> Result<()> {
     const ALWAYS_FITS: usize = 64 << 20;
     let bytes = count.saturating_mul(item_bytes);
     if bytes < ALWAYS_FITS {

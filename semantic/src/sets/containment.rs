@@ -104,9 +104,8 @@ pub fn with_ancestor_in(data: &Collection, list: &NodeSet, above: &NodeSet) -> N
         } else if exposed.as_ref().is_none_or(|exposed| !exposed[id as usize]) {
             return rows.clone();
         } else if cover.is_none() && rows.len() * LOOKUP_COST < above_len {
-            return rows.filter(|row| {
-                data.ancestors(Node::new(id, row)).any(|node| above.contains(node))
-            });
+            return rows
+                .filter(|row| data.ancestors(Node::new(id, row)).any(|node| above.contains(node)));
         }
         let label = labels(data, id);
         match cover.get_or_insert_with(|| cover_of(data, above, list.len())) {
@@ -134,8 +133,7 @@ pub fn with_descendant_in(data: &Collection, list: &NodeSet, below: &NodeSet) ->
         let seek = |bound| gallop(0, len, |row| label(row) < bound);
         (rows.intersection(&Rows::Range(seek(extent.start)..seek(extent.end))), label)
     };
-    let inner: Vec<_> =
-        below.labelled().iter().filter(|p| is_element(p.0)).map(clipped).collect();
+    let inner: Vec<_> = below.labelled().iter().filter(|p| is_element(p.0)).map(clipped).collect();
     let count = inner.iter().map(|(rows, _)| rows.len()).sum::<usize>();
     let holds: Vec<bool> = match Marks::if_dense(&extent, subtrees.len() + count) {
         Some(mut marks) => {
@@ -204,8 +202,7 @@ fn cover_of(data: &Collection, nodes: &NodeSet, tests: usize) -> Cover {
 /// `None` if there is no such column.
 fn columns_outside(data: &Collection, above: &NodeSet) -> Option<Vec<bool>> {
     let is_open = |&column: &ColumnId| !above.has_whole(data, column);
-    let mut pending: Vec<_> =
-        data.document_columns().iter().copied().filter(is_open).collect();
+    let mut pending: Vec<_> = data.document_columns().iter().copied().filter(is_open).collect();
     pending.first()?;
     // Only a column that is wholly in `above` can close a path.
     if above.labelled().iter().all(|part| is_open(&part.0)) {

@@ -127,7 +127,11 @@ impl NodeSet {
     pub fn in_document_order(&self, data: &Collection) -> Vec<Node> {
         if self.labelled().len() < self.parts.len() {
             let mut nodes = self.nodes();
-            match self.parts.iter().all(|(id, rows)| data.text_offset(Node::new(*id, rows.get(0))).is_some()) {
+            match self
+                .parts
+                .iter()
+                .all(|(id, rows)| data.text_offset(Node::new(*id, rows.get(0))).is_some())
+            {
                 true => nodes.sort_by_cached_key(|&node| data.text_offset(node)),
                 false => nodes.sort_by_cached_key(|&node| data.position(node)),
             }

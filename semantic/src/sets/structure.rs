@@ -27,9 +27,7 @@ pub fn with_parent_in(data: &Collection, list: &NodeSet, parents: &NodeSet) -> N
     list.narrowed(|id, rows| {
         let column = data.column(id);
         let edges = &column.labels.parent_columns;
-        if !edges.is_empty()
-            && edges.iter().all(|&(parent, _)| parents.has_whole(data, parent))
-        {
+        if !edges.is_empty() && edges.iter().all(|&(parent, _)| parents.has_whole(data, parent)) {
             return rows.clone();
         }
         let owners: Vec<_> = edges
@@ -78,11 +76,10 @@ pub fn parents_of(data: &Collection, nodes: &NodeSet) -> NodeSet {
             }
             _ => {
                 let mut numbers = Vec::with_capacity(rows.len());
-                with_rows!(rows, |rows| column.labels.parents.gather(
-                    rows,
-                    &mut numbers,
-                    |p| p as u32
-                ));
+                with_rows!(rows, |rows| column
+                    .labels
+                    .parents
+                    .gather(rows, &mut numbers, |p| p as u32));
                 if let Some(split) = split_in_runs(&numbers, column) {
                     parts.extend(split);
                     continue;
@@ -99,8 +96,7 @@ pub fn parents_of(data: &Collection, nodes: &NodeSet) -> NodeSet {
             continue;
         }
         for &(parent, first) in &column.labels.parent_columns {
-            let own = numbers
-                .intersection(&Rows::Range(first..first + data.column(parent).rows));
+            let own = numbers.intersection(&Rows::Range(first..first + data.column(parent).rows));
             parts.push((parent, shifted(own, first)));
         }
     }

@@ -26,17 +26,25 @@ pub fn inside(data: &Collection, runtime: &Runtime, roots: &NodeSet, skips_blank
     children(data, runtime, &parents, skips_blank)
 }
 
-pub fn children(data: &Collection, runtime: &Runtime, parents: &NodeSet, skips_blank: bool) -> NodeSet {
+pub fn children(
+    data: &Collection,
+    runtime: &Runtime,
+    parents: &NodeSet,
+    skips_blank: bool,
+) -> NodeSet {
     let is_element = |&id: &ColumnId| data.name_of(id).kind == NameKind::Element;
-    let may_have_text = |id: &ColumnId| is_element(id) && (!skips_blank || data.column(*id).has_text);
+    let may_have_text =
+        |id: &ColumnId| is_element(id) && (!skips_blank || data.column(*id).has_text);
     let holders: Vec<_> = parents.labelled().iter().filter(|part| may_have_text(&part.0)).collect();
-    let mut columns = summary::children(data, &holders.iter().map(|part| part.0).collect::<Vec<_>>());
+    let mut columns =
+        summary::children(data, &holders.iter().map(|part| part.0).collect::<Vec<_>>());
     columns.retain(is_element);
     let elements = with_parent_in(data, &NodeSet::whole(data, &columns), parents);
 
     let passes = |text: &str| !if skips_blank { trim(text) } else { text }.is_empty();
     let firsts = holders.into_iter().map(|part| (Anchor::FirstText, part));
-    let mut tasks: Vec<_> = firsts.chain(elements.parts().iter().map(|part| (Anchor::TextAfter, part))).collect();
+    let mut tasks: Vec<_> =
+        firsts.chain(elements.parts().iter().map(|part| (Anchor::TextAfter, part))).collect();
     // A block's columns read the same stretch of the text.
     tasks.sort_by_key(|(_, part)| part.0);
     let find = |at: usize| {
@@ -51,6 +59,10 @@ pub fn children(data: &Collection, runtime: &Runtime, parents: &NodeSet, skips_b
         false => (0..tasks.len()).map(find).collect(),
     };
     let is_child = |&text: &Node| data.parent(text).is_some_and(|parent| parents.contains(parent));
-    let after_marks = data.texts_after_marks().filter(is_child).filter(|&text| passes(data.string_value(text)));
-    NodeSet::union([NodeSet::from_parts(parts), NodeSet::from_nodes(&after_marks.collect::<Vec<_>>())])
+    let after_marks =
+        data.texts_after_marks().filter(is_child).filter(|&text| passes(data.string_value(text)));
+    NodeSet::union([
+        NodeSet::from_parts(parts),
+        NodeSet::from_nodes(&after_marks.collect::<Vec<_>>()),
+    ])
 }

@@ -5,18 +5,19 @@ use std::sync::Arc;
 
 use arrow_array::{ArrayRef, Int64Array};
 use arrow_schema::Field;
+use vertq_exec::{array, data_type, text_array};
+use vertq_functions::Environment;
+use vertq_functions::operators::{Cast, Coercion};
 use vertq_semantic::model::{ChildStep, own_texts};
 use vertq_semantic::{Collection, Node, markup};
 use vertq_values::{ValueType, trim};
 
 use super::Row;
 use crate::Result;
-use crate::exec::Context;
-use crate::exec::export::data_type;
 use crate::output::XML_METADATA;
 
 pub(super) struct Shared {
-    pub context: Context,
+    pub environment: Environment,
     pub table_names: Vec<String>,
 }
 
@@ -76,7 +77,7 @@ impl Column {
         lists: &[Vec<Row>],
         range: Range<usize>,
     ) -> Result<ArrayRef> {
-        let (context, data) = (&shared.context, &shared.context.corpus.data);
+        let data = shared.environment.data();
         let rows = lists[self.list][range.clone()].iter();
         let nodes =
             rows.clone().zip(range.clone()).map(|(row, index)| self.node(data, row.node, index));
@@ -85,27 +86,40 @@ impl Column {
             Cell::Id => numbers(range.map(|index| index as i64 + 1).collect()),
             Cell::ParentId => numbers(rows.map(|row| Some(row.parent?.id())).collect()),
             Cell::Ordinal => numbers(rows.map(|row| i64::from(row.ordinal)).collect()),
-            Cell::ParentTable => {
-                context.texts(rows.map(|row| Some(&*shared.table_names[row.parent?.table()])))
-            }
-            Cell::Source => context.texts(rows.map(|row| {
-                row.parent.is_none().then(|| &*data.documents()[data.document_of(row.node)].source)
-            })),
+            Cell::ParentTable => optional_texts(
+                data,
+                rows.map(|row| Some(&*shared.table_names[row.parent?.table()])),
+            ),
+            Cell::Source => optional_texts(
+                data,
+                rows.map(|row| {
+                    row.parent
+                        .is_none()
+                        .then(|| &*data.documents()[data.document_of(row.node)].source)
+                }),
+            ),
             Cell::Value(value_type) => {
                 let nodes: Vec<_> = nodes.map(|node| node.unwrap_or(Node::NULL)).collect();
-                context.values(&nodes, *value_type)
+                let cast =
+                    Cast { value_type: *value_type, pinned: true, coercion: Coercion::Trimmed };
+                array(data, cast.of_nodes(&shared.environment, &nodes)?)
             }
-            Cell::Text => context.texts(nodes.map(|node| Some(trim(data.string_value(node?))))),
+            Cell::Text => {
+                optional_texts(data, nodes.map(|node| Some(trim(data.string_value(node?)))))
+            }
             Cell::Xml => {
                 let texts: Vec<_> = nodes.map(|node| xml(data, node?)).collect();
-                context.texts(texts.iter().map(Option::as_deref))
+                optional_texts(data, texts.iter().map(Option::as_deref))
             }
-            Cell::Namespace => context.texts(nodes.map(|node| {
-                let node = node.filter(|node| node.is_labelled())?;
-                Some(&*data.name_of(node.column()).namespace).filter(|own| !own.is_empty())
-            })),
+            Cell::Namespace => optional_texts(
+                data,
+                nodes.map(|node| {
+                    let node = node.filter(|node| node.is_labelled())?;
+                    Some(&*data.name_of(node.column()).namespace).filter(|own| !own.is_empty())
+                }),
+            ),
             Cell::Listed(indices, texts) => {
-                context.texts(indices[range].iter().map(|&at| Some(&*texts[at])))
+                optional_texts(data, indices[range].iter().map(|&at| Some(&*texts[at])))
             }
         }
     }
@@ -121,6 +135,15 @@ impl Column {
             Step::Only(marked) => marked[index].then_some(node),
         })
     }
+}
+
+fn optional_texts<'t>(
+    data: &Collection,
+    texts: impl Iterator<Item = Option<&'t str>>,
+) -> Result<ArrayRef> {
+    let (valid, texts): (Vec<_>, Vec<_>) =
+        texts.map(|text| (text.is_some(), text.unwrap_or(""))).unzip();
+    text_array(data, &texts, valid.contains(&false).then(|| valid.into()))
 }
 
 fn xml(data: &Collection, node: Node) -> Option<String> {

@@ -3,11 +3,11 @@
 use std::cmp::Reverse;
 
 use vertq_semantic::model::{Role, SlotId, Structure, Visit};
+use vertq_semantic::runtime::Runtime;
 use vertq_semantic::{Collection, Corpus};
 
 use super::{Row, RowId};
 use crate::Result;
-use crate::exec::export::check_fits;
 
 /// What is rarer than fits within these goes into one table of single nodes.
 const MOST_TABLES: usize = 1000;
@@ -84,9 +84,14 @@ impl Layout {
     }
 
     /// The rows of each table and, last, of the rest.
-    pub fn rows(&self, data: &Collection, structure: &mut Structure) -> Result<Vec<Vec<Row>>> {
+    pub fn rows(
+        &self,
+        data: &Collection,
+        runtime: &Runtime,
+        structure: &mut Structure,
+    ) -> Result<Vec<Vec<Row>>> {
         let counts = self.tables.iter().map(|members| structure.slots[members[0]].count as usize);
-        check_fits(counts.clone().sum(), size_of::<Row>(), "rows of tables")?;
+        runtime.check_fits(counts.clone().sum(), size_of::<Row>(), "rows of tables")?;
         let mut rows: Vec<_> = counts.chain([0]).map(Vec::with_capacity).collect();
         // The row that each open element is, or is part of.
         let mut open: Vec<Option<RowId>> = Vec::new();

@@ -13,15 +13,15 @@ use std::sync::Arc;
 
 use arrow_array::RecordBatch;
 use arrow_schema::{Schema, SchemaRef};
+use vertq_functions::Environment;
 use vertq_semantic::model::{Links, Structure};
-use vertq_semantic::runtime::Workers;
+use vertq_semantic::runtime::{Runtime, Thresholds};
 use vertq_semantic::{Corpus, Node, guarded};
 
 use self::cells::{Column, Shared};
 use self::layout::Layout;
 use self::names::Distinct;
 use crate::Result;
-use crate::exec::Context;
 
 const BATCH_ROWS: usize = 8192;
 /// A wide table has shorter batches.
@@ -115,7 +115,9 @@ pub(super) fn all(corpus: &Arc<Corpus>) -> Result<Vec<Table>> {
     let (data, declared) = (&corpus.data, corpus.model.declared());
     let mut structure = Structure::new(data, &corpus.model);
     let layout = Layout::new(corpus, &structure);
-    let rows = layout.rows(data, &mut structure)?;
+    let environment =
+        Environment::new(corpus.clone(), Runtime::new(1, Thresholds::default(), None));
+    let rows = layout.rows(data, &environment.runtime, &mut structure)?;
     let builder = columns::Builder::new(data, &structure, &layout);
     let mut drafts = builder.drafts(rows);
     if !declared.relationships.is_empty() {
@@ -128,14 +130,7 @@ pub(super) fn all(corpus: &Arc<Corpus>) -> Result<Vec<Table>> {
     let mut taken = Distinct::default();
     let names: Vec<_> =
         drafts.iter().map(|draft| taken.name(names::for_file(&draft.name))).collect();
-    let context = Context {
-        corpus: corpus.clone(),
-        text: "".into(),
-        settings: Default::default(),
-        workers: Workers::new(1),
-        cancel: None,
-    };
-    let shared = Arc::new(Shared { context, table_names: names.clone() });
+    let shared = Arc::new(Shared { environment, table_names: names.clone() });
     let table = |(Draft { rows, columns, .. }, name): (Draft, String)| {
         let mut taken = Distinct::default();
         let fields = columns.iter().map(|column| column.field(taken.name(column.name.clone())));

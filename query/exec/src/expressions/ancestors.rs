@@ -81,8 +81,7 @@ pub fn chains(cx: &Context<'_>, from: &[Node], step: &Step) -> Result<Chains> {
     let passing = predicates::apply(cx, passing.into(), step.free_predicates(), false, &outer)?;
     let passing = node_lists(cx, passing)?;
     let (mut links, mut link_of) = (Vec::<Link>::new(), Vec::with_capacity(visited.len()));
-    let link_at =
-        |link_of: &[u32], at: u32| link_of.get(at as usize).copied().unwrap_or(NO_ROW);
+    let link_at = |link_of: &[u32], at: u32| link_of.get(at as usize).copied().unwrap_or(NO_ROW);
     for (at, &parent) in parents.iter().enumerate() {
         let above = link_at(&link_of, parent);
         if let &[node] = passing.of(at) {

@@ -13,10 +13,17 @@ use crate::batch::Batch;
 use crate::context::Context;
 
 /// A sequence for each of `from`. `outer` has a row for each too, with the predicates' variables.
-pub fn step(cx: &Context<'_>, from: &[Node], step: &Step, is_ordered: bool, outer: &Batch) -> Result<Sequences> {
+pub fn step(
+    cx: &Context<'_>,
+    from: &[Node],
+    step: &Step,
+    is_ordered: bool,
+    outer: &Batch,
+) -> Result<Sequences> {
     let data = cx.data();
     let tested = |node: &dyn Fn(Node) -> Option<Node>| {
-        let passing = |row: usize| node(from[row]).filter(|&node| node_test::passes(data, node, step));
+        let passing =
+            |row: usize| node(from[row]).filter(|&node| node_test::passes(data, node, step));
         NodeLists::build(from.len(), |row, out| out.extend(passing(row))).into()
     };
     let (found, applied) = match step.axis {
@@ -27,10 +34,15 @@ pub fn step(cx: &Context<'_>, from: &[Node], step: &Step, is_ordered: bool, oute
         Axis::Parent => (tested(&|node| data.parent(node)), 0),
         Axis::Ancestor | Axis::AncestorOrSelf => ancestors::listed(cx, from, step)?,
         Axis::FollowingSibling | Axis::PrecedingSibling => (ranges::siblings(cx, from, step)?, 0),
-        Axis::Descendant | Axis::DescendantOrSelf | Axis::Following => (ranges::onward(cx, from, step)?, 0),
-        Axis::Preceding => {
-            ranges::preceding(cx, from, step, is_ordered || step.predicates.iter().any(Expr::is_positional))?
+        Axis::Descendant | Axis::DescendantOrSelf | Axis::Following => {
+            (ranges::onward(cx, from, step)?, 0)
         }
+        Axis::Preceding => ranges::preceding(
+            cx,
+            from,
+            step,
+            is_ordered || step.predicates.iter().any(Expr::is_positional),
+        )?,
     };
     predicates::apply(cx, found, &step.predicates[applied..], step.axis.is_reverse(), outer)
 }
@@ -39,11 +51,15 @@ pub fn step(cx: &Context<'_>, from: &[Node], step: &Step, is_ordered: bool, oute
 /// `[price = max(../book/price)]` from costing the square of the number of books.
 fn children(cx: &Context<'_>, from: &[Node], step: &Step) -> Result<Sequences> {
     let may_repeat = from.len() > 1 || !step.predicates.is_empty();
-    let Some((firsts, runs)) = may_repeat.then(|| runs_of_equal(from.len(), |row| from[row])).flatten() else {
+    let Some((firsts, runs)) =
+        may_repeat.then(|| runs_of_equal(from.len(), |row| from[row])).flatten()
+    else {
         return Ok(node_test::children(cx.data(), from, step).into());
     };
     let parents = firsts.iter().map(|&row| from[row as usize]).collect();
-    let pool = ranges::pool(cx, parents, step, |parents| Ok(node_test::children(cx.data(), parents, step)))?;
+    let pool = ranges::pool(cx, parents, step, |parents| {
+        Ok(node_test::children(cx.data(), parents, step))
+    })?;
     let ranges = match firsts.len() {
         1 => Ranges::Same(pool.list(0), from.len()),
         _ => Ranges::Each(runs.into_iter().map(|run| pool.list(run as usize)).collect()),

@@ -130,7 +130,11 @@ pub fn coded(cx: &Context<'_>, values: Sequences, cast: Cast) -> Result<Coded> {
             texts.unwrap_or_default()
         });
         if let Some(codes) = codes {
-            return Ok(Coded { runs, codes, values: Cells::new(ValueType::Text, Data::Text(texts)) });
+            return Ok(Coded {
+                runs,
+                codes,
+                values: Cells::new(ValueType::Text, Data::Text(texts)),
+            });
         }
     }
     Ok(Coded::new(runs, &cast.apply(cx.environment, items)?))
@@ -144,7 +148,11 @@ pub fn identities(cx: &Context<'_>, objects: Sequences) -> Result<Coded> {
     let mut identity = |node: Node| {
         let name = &data.name_of(Some(node).filter(|node| node.is_labelled())?.column()).local;
         let parts: &Vec<_> = properties.entry(node.column()).or_insert_with(|| {
-            model.key(data, node.column()).iter().map(|path| Property::new(data, name, path)).collect()
+            model
+                .key(data, node.column())
+                .iter()
+                .map(|path| Property::new(data, name, path))
+                .collect()
         });
         parts.first()?;
         key.clear();
@@ -154,52 +162,51 @@ pub fn identities(cx: &Context<'_>, objects: Sequences) -> Result<Coded> {
         key.push_str(name);
         Some(-1 - i64::from(keys.intern(0, key.as_bytes())))
     };
-    let identities = nodes.into_iter().map(|node| identity(node).unwrap_or(node.0 as i64)).collect();
+    let identities =
+        nodes.into_iter().map(|node| identity(node).unwrap_or(node.0 as i64)).collect();
     Ok(Coded::new(runs, &Cells::new(ValueType::Integer, Data::Narrow(identities))))
 }
 
-    /// Only each column's distinct values are read, and only hashed if there are several columns.
-    fn dictionary_codes<'a>(data: &'a Collection, nodes: &[Node]) -> Option<(Vec<u32>, Vec<&'a str>)> {
-        let usable = |node: Node| {
-            let column = node.is_labelled().then(|| data.column(node.column()))?;
-            let dictionary = column.suits_dictionary().then(|| column.dictionary())?;
-            (dictionary.distinct as usize <= 8 * nodes.len()).then_some((column, dictionary))
-        };
-        let first = *nodes.first()?;
-        let mut codes = Vec::with_capacity(nodes.len());
-        let is_one_column = column_runs(nodes).next()?.len() == nodes.len();
-        let (column, dictionary) = usable(first)?;
-        if is_one_column && dictionary.distinct as usize <= nodes.len() {
-            dictionary
-                .codes
-                .gather(nodes.iter().map(|node| node.row()), &mut codes, |code| code as u32);
-            return Some((
-                codes,
-                (0..dictionary.distinct)
-                    .map(|code| column.value(dictionary.first_row(code)))
-                    .collect(),
-            ));
-        }
-        let mut translations: HashMap<ColumnId, Vec<u32>> = HashMap::new();
-        let (mut table, mut texts) =
-            (HashMap::with_capacity(nodes.len().min(dictionary.distinct as usize)), Vec::new());
-        for run in column_runs(nodes) {
-            let (column, dictionary) = usable(run[0])?;
-            let translation = translations
-                .entry(run[0].column())
-                .or_insert_with(|| vec![NO_ROW; dictionary.distinct as usize]);
-            let start = codes.len();
-            dictionary.codes.gather(run.iter().map(|node| node.row()), &mut codes, |c| c as u32);
-            for (code, node) in codes[start..].iter_mut().zip(run) {
-                let shared = &mut translation[*code as usize];
-                if *shared == NO_ROW {
-                    *shared = *table.entry(column.value(node.row())).or_insert_with_key(|&text| {
-                        texts.push(text);
-                        texts.len() as u32 - 1
-                    });
-                }
-                *code = *shared;
-            }
-        }
-        Some((codes, texts))
+/// Only each column's distinct values are read, and only hashed if there are several columns.
+fn dictionary_codes<'a>(data: &'a Collection, nodes: &[Node]) -> Option<(Vec<u32>, Vec<&'a str>)> {
+    let usable = |node: Node| {
+        let column = node.is_labelled().then(|| data.column(node.column()))?;
+        let dictionary = column.suits_dictionary().then(|| column.dictionary())?;
+        (dictionary.distinct as usize <= 8 * nodes.len()).then_some((column, dictionary))
+    };
+    let first = *nodes.first()?;
+    let mut codes = Vec::with_capacity(nodes.len());
+    let is_one_column = column_runs(nodes).next()?.len() == nodes.len();
+    let (column, dictionary) = usable(first)?;
+    if is_one_column && dictionary.distinct as usize <= nodes.len() {
+        dictionary
+            .codes
+            .gather(nodes.iter().map(|node| node.row()), &mut codes, |code| code as u32);
+        return Some((
+            codes,
+            (0..dictionary.distinct).map(|code| column.value(dictionary.first_row(code))).collect(),
+        ));
     }
+    let mut translations: HashMap<ColumnId, Vec<u32>> = HashMap::new();
+    let (mut table, mut texts) =
+        (HashMap::with_capacity(nodes.len().min(dictionary.distinct as usize)), Vec::new());
+    for run in column_runs(nodes) {
+        let (column, dictionary) = usable(run[0])?;
+        let translation = translations
+            .entry(run[0].column())
+            .or_insert_with(|| vec![NO_ROW; dictionary.distinct as usize]);
+        let start = codes.len();
+        dictionary.codes.gather(run.iter().map(|node| node.row()), &mut codes, |c| c as u32);
+        for (code, node) in codes[start..].iter_mut().zip(run) {
+            let shared = &mut translation[*code as usize];
+            if *shared == NO_ROW {
+                *shared = *table.entry(column.value(node.row())).or_insert_with_key(|&text| {
+                    texts.push(text);
+                    texts.len() as u32 - 1
+                });
+            }
+            *code = *shared;
+        }
+    }
+    Some((codes, texts))
+}

@@ -19,12 +19,17 @@ pub fn no_focus() -> Error {
 /// A value that must hold nodes of the database.
 pub fn node_lists(cx: &Context<'_>, value: Sequences) -> Result<NodeLists> {
     let (runs, items) = value.packed(cx.runtime())?;
-    let nodes = items.into_nodes().map_err(|_| Error::coded("XPTY0019", "a step needs nodes to start from"))?;
+    let nodes = items
+        .into_nodes()
+        .map_err(|_| Error::coded("XPTY0019", "a step needs nodes to start from"))?;
     Ok(NodeLists { runs, nodes })
 }
 
 /// As [`node_lists`], without a copy where there need be none.
-pub fn lent_nodes<'v>(cx: &Context<'_>, value: &'v Sequences) -> Result<(Cow<'v, Runs>, Cow<'v, [Node]>)> {
+pub fn lent_nodes<'v>(
+    cx: &Context<'_>,
+    value: &'v Sequences,
+) -> Result<(Cow<'v, Runs>, Cow<'v, [Node]>)> {
     if let Sequences::Packed(runs, Items::Nodes(nodes)) = value {
         return Ok((Cow::Borrowed(runs), Cow::Borrowed(nodes)));
     }

@@ -26,15 +26,22 @@ pub fn evaluate(cx: &Context<'_>, id: u32, inner: &Expr, batch: &Batch) -> Resul
 }
 
 /// Gives each row the nodes of a scan: those of its own document, if the scan starts at the root.
-pub fn by_document(cx: &Context<'_>, scan: &Expr, found: NodeSet, batch: &Batch) -> Result<Sequences> {
+pub fn by_document(
+    cx: &Context<'_>,
+    scan: &Expr,
+    found: NodeSet,
+    batch: &Batch,
+) -> Result<Sequences> {
     let (data, count) = (cx.data(), cx.data().documents().len());
     let is_split = scan.uses.has_root() && count > 1;
-    let nodes = if scan.is_ordered || is_split { found.in_document_order(data) } else { found.nodes() };
+    let nodes =
+        if scan.is_ordered || is_split { found.in_document_order(data) } else { found.nodes() };
     if !is_split {
         return Ok(Sequences::same(Items::Nodes(nodes), batch.len));
     }
     let start = |document| nodes.partition_point(|&node| data.document_of(node) < document) as u32;
     let pool = Pool::new(Runs::from_offsets((0..=count).map(start).collect()), Items::Nodes(nodes));
-    let ranges = documents::of_rows(cx, batch)?.into_iter().map(|own| pool.list(own as usize)).collect();
+    let ranges =
+        documents::of_rows(cx, batch)?.into_iter().map(|own| pool.list(own as usize)).collect();
     Ok(Sequences::Sliced(pool, Ranges::Each(ranges)))
 }

@@ -18,8 +18,10 @@ pub fn until(cx: &Context<'_>, decisive: bool, terms: &[Expr], batch: &Batch) ->
         } else if !results.contains(&!decisive) {
             break;
         }
-        let open = set_indices(&results.iter().map(|&result| result != decisive).collect::<Vec<_>>());
-        for (&row, result) in open.iter().zip(cx.truths(term, &batch.take_for(&term.uses, &open))?) {
+        let open =
+            set_indices(&results.iter().map(|&result| result != decisive).collect::<Vec<_>>());
+        for (&row, result) in open.iter().zip(cx.truths(term, &batch.take_for(&term.uses, &open))?)
+        {
             results[row as usize] = result;
         }
     }

@@ -29,11 +29,20 @@ impl Mapped {
     }
 }
 
-pub fn evaluate(cx: &Context<'_>, variable: Variable, [input, body]: &[Expr; 2], batch: &Batch) -> Result<Sequences> {
+pub fn evaluate(
+    cx: &Context<'_>,
+    variable: Variable,
+    [input, body]: &[Expr; 2],
+    batch: &Batch,
+) -> Result<Sequences> {
     let input = cx.evaluate(input, batch)?;
     if let Some((pool, ranges)) = input.as_shared().filter(|_| body.uses.is_only(variable)) {
         let mapped = pool.derived.get_or_build(body.id, || {
-            Mapped::new(cx, pool, cx.evaluate_morsels(body, &Batch::of_items(variable, pool.items.clone()))?)
+            Mapped::new(
+                cx,
+                pool,
+                cx.evaluate_morsels(body, &Batch::of_items(variable, pool.items.clone()))?,
+            )
         })?;
         return Ok(mapped.sliced(ranges));
     }

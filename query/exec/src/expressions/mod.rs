@@ -2,6 +2,7 @@
 
 pub mod ancestors;
 pub mod axes;
+pub mod codes;
 pub mod documents;
 pub mod invariant;
 pub mod logic;
@@ -11,4 +12,3 @@ pub mod path;
 pub mod predicates;
 mod ranges;
 pub mod reduce;
-pub mod codes;

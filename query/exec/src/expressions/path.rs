@@ -14,7 +14,13 @@ use super::{ancestors, axes};
 use crate::batch::Batch;
 use crate::context::Context;
 
-pub fn evaluate(cx: &Context<'_>, base: &Expr, steps: &[Step], is_ordered: bool, batch: &Batch) -> Result<Sequences> {
+pub fn evaluate(
+    cx: &Context<'_>,
+    base: &Expr,
+    steps: &[Step],
+    is_ordered: bool,
+    batch: &Batch,
+) -> Result<Sequences> {
     walk(cx, base, steps, is_ordered, batch).map(Cow::into_owned)
 }
 
@@ -52,12 +58,19 @@ pub fn count(cx: &Context<'_>, base: &Expr, steps: &[Step], batch: &Batch) -> Re
 }
 
 /// `from` has no node twice in a row.
-pub fn follow(cx: &Context<'_>, from: &Sequences, step: &Step, is_ordered: bool, batch: &Batch) -> Result<Sequences> {
+pub fn follow(
+    cx: &Context<'_>,
+    from: &Sequences,
+    step: &Step,
+    is_ordered: bool,
+    batch: &Batch,
+) -> Result<Sequences> {
     if !step.has_variables() && matches!(from, Sequences::Sliced(..)) {
         if let Some(found) = within_pool(cx, from, step, is_ordered)? {
             return Ok(found);
         } else if let Some((firsts, runs)) = from.alike().filter(|_| !has_effect(step)) {
-            let found = follow(cx, &from.take(&firsts), step, is_ordered, &Batch::of_len(firsts.len()))?;
+            let found =
+                follow(cx, &from.take(&firsts), step, is_ordered, &Batch::of_len(firsts.len()))?;
             return Ok(found.shared().take(&runs));
         }
     }
@@ -85,7 +98,12 @@ fn has_effect(step: &Step) -> bool {
 }
 
 /// The children of a range of a pool are a range of the pool's children.
-fn within_pool(cx: &Context<'_>, from: &Sequences, step: &Step, is_ordered: bool) -> Result<Option<Sequences>> {
+fn within_pool(
+    cx: &Context<'_>,
+    from: &Sequences,
+    step: &Step,
+    is_ordered: bool,
+) -> Result<Option<Sequences>> {
     let Some((pool, ranges)) = from.as_indexable().filter(|_| step.axis.is_direct()) else {
         return Ok(None);
     };
@@ -98,7 +116,8 @@ fn within_pool(cx: &Context<'_>, from: &Sequences, step: &Step, is_ordered: bool
         if is_ordered && !in_lists.is_normal(cx.data()) {
             return Ok(None);
         }
-        Mapped::new(cx, pool, NodeLists { runs: lists.runs, nodes: in_lists.nodes }.into()).map(Some)
+        Mapped::new(cx, pool, NodeLists { runs: lists.runs, nodes: in_lists.nodes }.into())
+            .map(Some)
     })?;
     Ok(Option::as_ref(&mapped).map(|mapped| mapped.sliced(ranges)))
 }

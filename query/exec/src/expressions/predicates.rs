@@ -26,7 +26,9 @@ pub fn apply(
     for predicate in predicates {
         let is_shared = predicate.is_free() && !predicate.uses.has_effect();
         lists = match (&predicate.op, lists.as_shared()) {
-            (Op::AtPosition(comparison, bound), _) => gather(cx, lists, *comparison, bound, is_reverse, outer)?,
+            (Op::AtPosition(comparison, bound), _) => {
+                gather(cx, lists, *comparison, bound, is_reverse, outer)?
+            }
             (_, Some((pool, ranges))) if is_shared => {
                 let passing = pool.derived.get_or_build(predicate.id, || {
                     let each = Sequences::single(pool.items.clone());
@@ -40,19 +42,29 @@ pub fn apply(
     Ok(lists)
 }
 
-fn test_each(cx: &Context<'_>, lists: Sequences, predicate: &Expr, is_reverse: bool, outer: &Batch) -> Result<Sequences> {
+fn test_each(
+    cx: &Context<'_>,
+    lists: Sequences,
+    predicate: &Expr,
+    is_reverse: bool,
+    outer: &Batch,
+) -> Result<Sequences> {
     let (runs, items) = lists.packed(cx.runtime())?;
     let mut batch = outer.inner(FOCUS, items, &predicate.uses, || runs.owners());
     let lengths = || runs.ranges().map(|range| range.len() as u32);
     let positions = || {
-        let of_list = move |len| (1..=len).map(move |at| if is_reverse { len + 1 - at } else { at });
+        let of_list =
+            move |len| (1..=len).map(move |at| if is_reverse { len + 1 - at } else { at });
         Numbers::integers(lengths().flat_map(of_list))
     };
     if predicate.uses.has(POSITION) {
         batch.bind(POSITION, positions().into());
     }
     if predicate.uses.has(SIZE) {
-        batch.bind(SIZE, Numbers::integers(lengths().flat_map(|len| (0..len).map(move |_| len))).into());
+        batch.bind(
+            SIZE,
+            Numbers::integers(lengths().flat_map(|len| (0..len).map(move |_| len))).into(),
+        );
     }
     let keep = match predicate.kind.may_be_number() {
         true => selected(cx.evaluate_morsels(predicate, &batch)?, positions)
@@ -72,7 +84,10 @@ fn selected(values: Sequences, positions: impl FnOnce() -> Numbers) -> Result<Ve
         Sequences::Packed(Runs::Single(_), Items::Numbers(numbers)) => {
             return Ok(numbers.compare(Comparison::Equal, &positions(), false));
         }
-        Sequences::Packed(_, Items::Nodes(_) | Items::Booleans(_) | Items::Texts(_) | Items::Untyped(_)) => {
+        Sequences::Packed(
+            _,
+            Items::Nodes(_) | Items::Booleans(_) | Items::Texts(_) | Items::Untyped(_),
+        ) => {
             return effective_booleans(values);
         }
         _ => {}
@@ -80,7 +95,9 @@ fn selected(values: Sequences, positions: impl FnOnce() -> Numbers) -> Result<Ve
     let (positions, mut keep) = (positions(), effective_booleans(values.clone())?);
     for (row, keep) in keep.iter_mut().enumerate().filter(|(_, keep)| **keep) {
         let number = values.item(row, 0).and_then(|item| item.as_atomic()?.to_number());
-        *keep = number.is_none_or(|number| number.compare(positions.get(row)).is_some_and(|order| order.is_eq()));
+        *keep = number.is_none_or(|number| {
+            number.compare(positions.get(row)).is_some_and(|order| order.is_eq())
+        });
     }
     Ok(keep)
 }
@@ -103,13 +120,18 @@ fn gather(
     let is_uniform = bounds.is_uniform() && rows > 0;
     let (present, numbers) = if is_uniform { bounds.slice(0..1) } else { bounds }.firsts();
     let numbers = Coercion::Trimmed.numbers(cx.environment, numbers);
-    let indices = |mut at: Range<usize>| at.next().map_or(0..0, |at| indices(comparison, numbers.get(at)));
+    let indices =
+        |mut at: Range<usize>| at.next().map_or(0..0, |at| indices(comparison, numbers.get(at)));
     let wanted: Vec<_> = present.ranges().map(indices).collect();
     let (pool, ranges) = lists.sliced();
     let narrow = |row: usize| {
         let (list, wanted) = (ranges.get(row), &wanted[if is_uniform { 0 } else { row }]);
         let [low, high] = [wanted.start, wanted.end].map(|index| index.min(list.len() as u32));
-        if is_reverse { list.end - high..list.end - low } else { list.start + low..list.start + high }
+        if is_reverse {
+            list.end - high..list.end - low
+        } else {
+            list.start + low..list.start + high
+        }
     };
     let narrowed = match ranges {
         Ranges::Same(..) if is_uniform => Ranges::Same(narrow(0), rows),
@@ -134,7 +156,8 @@ fn indices(comparison: Comparison, bound: Number) -> Range<u32> {
             (units.div_euclid(one), units.div_euclid(one) + i128::from(units % one != 0))
         }
     };
-    let [floor, before] = [floor, ceiling.saturating_sub(1)].map(|n| n.clamp(0, u32::MAX.into()) as u32);
+    let [floor, before] =
+        [floor, ceiling.saturating_sub(1)].map(|n| n.clamp(0, u32::MAX.into()) as u32);
     match comparison {
         Comparison::Equal | Comparison::NotEqual => before.min(floor)..floor,
         Comparison::Less => 0..before,
@@ -145,7 +168,12 @@ fn indices(comparison: Comparison, bound: Number) -> Range<u32> {
 }
 
 /// As [`apply`], with positions that count within each parent.
-pub fn among_siblings(cx: &Context<'_>, lists: Sequences, predicates: &[Expr], outer: &Batch) -> Result<Sequences> {
+pub fn among_siblings(
+    cx: &Context<'_>,
+    lists: Sequences,
+    predicates: &[Expr],
+    outer: &Batch,
+) -> Result<Sequences> {
     let (data, mut lists) = (cx.data(), node_lists(cx, lists)?);
     let (mut siblings, mut offsets) = (vec![0], vec![0]);
     for range in lists.runs.ranges() {
@@ -156,7 +184,8 @@ pub fn among_siblings(cx: &Context<'_>, lists: Sequences, predicates: &[Expr], o
         }
         offsets.push(siblings.len() as u32 - 1);
     }
-    let (rows, siblings) = (Runs::Offsets(offsets), NodeLists { runs: Runs::Offsets(siblings), nodes: lists.nodes });
+    let (rows, siblings) =
+        (Runs::Offsets(offsets), NodeLists { runs: Runs::Offsets(siblings), nodes: lists.nodes });
     let kept = apply(cx, siblings.into(), predicates, false, &outer.take(&rows.owners()))?;
     let NodeLists { runs, nodes } = node_lists(cx, kept)?;
     Ok(NodeLists { runs: rows.then(runs), nodes }.normalised(data).into())

@@ -65,13 +65,15 @@ fn seeker<'p>(
     let nodes = nodes_of(pool);
     // For many contexts, it pays to find each position once.
     let all = || Ok(nodes.iter().map(|&node| key(data, node)).collect::<Vec<_>>());
-    let known = (nodes.len() / 16 < seeks).then(|| pool.derived.get_or_build(step.id, all)).transpose()?;
+    let known =
+        (nodes.len() / 16 < seeks).then(|| pool.derived.get_or_build(step.id, all)).transpose()?;
     Ok(move |Range { start, end }: Range<u32>, position| {
         let range = start as usize..end as usize;
-        start + match &known {
-            Some(known) => known[range].partition_point(|&other| other < position),
-            None => nodes[range].partition_point(|&other| key(data, other) < position),
-        } as u32
+        start
+            + match &known {
+                Some(known) => known[range].partition_point(|&other| other < position),
+                None => nodes[range].partition_point(|&other| key(data, other) < position),
+            } as u32
     })
 }
 
@@ -79,7 +81,8 @@ pub fn siblings(cx: &Context<'_>, from: &[Node], step: &Step) -> Result<Sequence
     let data = cx.data();
     let parent = |node| data.parent(node).filter(|_| data.kind(node) != NodeKind::Attribute);
     let parents = distinct(from.iter().filter_map(|&node| parent(node)));
-    let pool = pool(cx, parents.clone(), step, |parents| Ok(node_test::children(data, parents, step)))?;
+    let pool =
+        pool(cx, parents.clone(), step, |parents| Ok(node_test::children(data, parents, step)))?;
     let seek = seeker(data, &pool, step, from.len(), Collection::position)?;
     let range = |&node: &Node| {
         let Some(at) = parent(node).and_then(|parent| parents.binary_search(&parent).ok()) else {
@@ -89,7 +92,10 @@ pub fn siblings(cx: &Context<'_>, from: &[Node], step: &Step) -> Result<Sequence
         let before = seek(all.clone(), data.position(node));
         match step.axis {
             Axis::PrecedingSibling => all.start..before,
-            _ => before + u32::from(before < all.end && nodes_of(&pool)[before as usize] == node)..all.end,
+            _ => {
+                before + u32::from(before < all.end && nodes_of(&pool)[before as usize] == node)
+                    ..all.end
+            }
         }
     };
     let ranges = Ranges::Each(from.iter().map(range).collect());
@@ -118,7 +124,9 @@ pub fn onward(cx: &Context<'_>, from: &[Node], step: &Step) -> Result<Sequences>
     let seek = seeker(data, &pool, step, from.len(), Collection::position)?;
     let seek = |position| seek(0..nodes.len() as u32, position);
     let range = |&node: &Node| match step.axis {
-        Axis::Following => seek(data.position_after(node))..seek(data.position_after(document(data, node))),
+        Axis::Following => {
+            seek(data.position_after(node))..seek(data.position_after(document(data, node)))
+        }
         // An attribute is its own descendant-or-self, but none of its element's.
         _ if is_attribute(node) => {
             let start = (nodes.len() + own.len()) as u32;
@@ -142,7 +150,12 @@ pub fn onward(cx: &Context<'_>, from: &[Node], step: &Step) -> Result<Sequences>
 /// are a range; and that is document order too, unless one of them lies inside another.
 ///
 /// Also gives how many of the step's predicates the nodes already meet.
-pub fn preceding(cx: &Context<'_>, from: &[Node], step: &Step, is_ordered: bool) -> Result<(Sequences, usize)> {
+pub fn preceding(
+    cx: &Context<'_>,
+    from: &[Node],
+    step: &Step,
+    is_ordered: bool,
+) -> Result<(Sequences, usize)> {
     struct ByEnd(Arc<Pool>, bool);
     let data = cx.data();
     let pool = pool_inside(cx, distinct(from.iter().map(|&node| document(data, node))), step)?;
@@ -161,10 +174,12 @@ pub fn preceding(cx: &Context<'_>, from: &[Node], step: &Step, is_ordered: bool)
         let seek = seeker(data, &by_end.0, step, from.len(), Collection::position_after)?;
         return Ok((Sequences::Sliced(by_end.0.clone(), ranges(&seek, Position::next)), 0));
     }
-    let earlier = ranges(&seeker(data, &pool, step, from.len(), Collection::position)?, |start| start);
+    let earlier =
+        ranges(&seeker(data, &pool, step, from.len(), Collection::position)?, |start| start);
     let free = step.free_predicates();
     let outer = Batch::of_len(from.len());
-    let (pool, ranges) = predicates::apply(cx, Sequences::Sliced(pool, earlier), free, true, &outer)?.sliced();
+    let (pool, ranges) =
+        predicates::apply(cx, Sequences::Sliced(pool, earlier), free, true, &outer)?.sliced();
     let pick = step.predicates.get(free.len()).and_then(Expr::as_pick);
     if pick.is_none() {
         cx.runtime().check_fits(ranges.total(), 3 * size_of::<Node>(), "nodes of one step")?;
@@ -190,7 +205,8 @@ fn inside(cx: &Context<'_>, roots: &NodeSet, step: &Step) -> Vec<Node> {
             return structure::descendants(data, &list, roots, or_self).in_document_order(data);
         }
         Some(Unlabelled::Text) if !or_self && texts::is_worth_it(data, roots) => {
-            return texts::inside(data, cx.runtime(), roots, step.skips_blank).in_document_order(data);
+            return texts::inside(data, cx.runtime(), roots, step.skips_blank)
+                .in_document_order(data);
         }
         Some(_) => {}
     }

@@ -20,7 +20,8 @@ pub fn start(aggregate: &Aggregate, groups: usize) -> Box<dyn Accumulator> {
 
 /// An aggregate of each row's own items.
 pub fn each_row(cx: &Context<'_>, aggregate: &Aggregate, batch: &Batch) -> Result<Sequences> {
-    let argument = aggregate.argument.as_ref().expect("only the rows of a group are counted without one");
+    let argument =
+        aggregate.argument.as_ref().expect("only the rows of a group are counted without one");
     let values = cx.evaluate(argument, batch)?;
     match values.alike() {
         Some((firsts, runs)) => Ok(of_each(cx, aggregate, values.take(&firsts))?.take(&runs)),
@@ -39,16 +40,22 @@ fn of_each(cx: &Context<'_>, aggregate: &Aggregate, values: Sequences) -> Result
     let (runs, items) = values.packed(cx.runtime())?;
     let coercion = aggregate.input.coercion;
     if aggregate.is_spoilt_by_nan {
-        let spoilt = runs.any(coercion.numbers(environment, items).iter().map(|one| one.is_nan()).collect());
+        let spoilt =
+            runs.any(coercion.numbers(environment, items).iter().map(|one| one.is_nan()).collect());
         let sound: Vec<_> = spoilt.into_iter().map(|spoilt| !spoilt).collect();
         return Ok(result.take(&set_indices(&sound)).spread(&Runs::Single(rows).filtered(&sound)));
     }
-    let (all, (present, chosen)) = (aggregate.input.apply(environment, items.clone())?, result.firsts());
-    let (Data::Narrow(ticks), Items::Cells(Cells { data: Data::Narrow(chosen), .. })) = (&all.data, &chosen) else {
+    let (all, (present, chosen)) =
+        (aggregate.input.apply(environment, items.clone())?, result.firsts());
+    let (Data::Narrow(ticks), Items::Cells(Cells { data: Data::Narrow(chosen), .. })) =
+        (&all.data, &chosen)
+    else {
         return Ok(Sequences::empty(rows));
     };
     let node = |(row, chosen): (u32, &i64)| {
-        runs.range(row as usize).find(|&at| all.is_valid(at) && ticks[at] == *chosen).map(|at| at as u32)
+        runs.range(row as usize)
+            .find(|&at| all.is_valid(at) && ticks[at] == *chosen)
+            .map(|at| at as u32)
     };
     let nodes: Vec<_> = present.owners().into_iter().zip(chosen).filter_map(node).collect();
     Ok(Sequences::Packed(present, Items::Texts(coercion.texts(environment, items.take(&nodes)))))
@@ -66,7 +73,11 @@ pub fn add_rows(
     let Some(argument) = &aggregate.argument else {
         return accumulator.add(&Cells::nulls(ValueType::Integer, 0), members);
     };
-    let morsel = if aggregate.distinct == Distinct::No { 2 * cx.runtime().morsel_for(batch.len) } else { batch.len };
+    let morsel = if aggregate.distinct == Distinct::No {
+        2 * cx.runtime().morsel_for(batch.len)
+    } else {
+        batch.len
+    };
     if rows.len() == batch.len && batch.len <= morsel {
         return add(cx, aggregate, accumulator, cx.evaluate(argument, batch)?, members);
     }
@@ -86,9 +97,12 @@ fn add(
     members: &Members,
 ) -> Result<()> {
     let runtime = cx.runtime();
-    let is_long = |(_, ranges): &(_, &Ranges)| ranges.total() > ranges.rows() * runtime.thresholds.long_list;
+    let is_long =
+        |(_, ranges): &(_, &Ranges)| ranges.total() > ranges.rows() * runtime.thresholds.long_list;
     match aggregate.distinct {
-        Distinct::Values => add_distinct(cx, accumulator, &coded(cx, values, aggregate.input)?, members),
+        Distinct::Values => {
+            add_distinct(cx, accumulator, &coded(cx, values, aggregate.input)?, members)
+        }
         Distinct::Objects => add_distinct(cx, accumulator, &identities(cx, values)?, members),
         Distinct::No
             if aggregate.function.is_small
@@ -104,24 +118,29 @@ fn add(
     }
 }
 
-fn add_distinct(cx: &Context<'_>, accumulator: &mut dyn Accumulator, coded: &Coded, members: &Members) -> Result<()> {
-        let (mut codes, mut groups) = (Vec::new(), Vec::new());
-        let width = coded.values.len();
-        let table_size =
-            members.count.checked_mul(width).filter(|size| *size <= 16 * coded.codes.len());
-        let (mut table, mut set) = (vec![false; table_size.unwrap_or(0)], HashSet::new());
-        members.of_values(cx.runtime(), &coded.runs, None)?.for_each(|group, value| {
-            let code = coded.codes[value];
-            let is_new = code != NO_ROW
-                && match table_size {
-                    Some(_) => !std::mem::replace(&mut table[group * width + code as usize], true),
-                    None => set.insert((group as u32, code)),
-                };
-            if is_new {
-                codes.push(code);
-                groups.push(group as u32);
-            }
-        });
+fn add_distinct(
+    cx: &Context<'_>,
+    accumulator: &mut dyn Accumulator,
+    coded: &Coded,
+    members: &Members,
+) -> Result<()> {
+    let (mut codes, mut groups) = (Vec::new(), Vec::new());
+    let width = coded.values.len();
+    let table_size =
+        members.count.checked_mul(width).filter(|size| *size <= 16 * coded.codes.len());
+    let (mut table, mut set) = (vec![false; table_size.unwrap_or(0)], HashSet::new());
+    members.of_values(cx.runtime(), &coded.runs, None)?.for_each(|group, value| {
+        let code = coded.codes[value];
+        let is_new = code != NO_ROW
+            && match table_size {
+                Some(_) => !std::mem::replace(&mut table[group * width + code as usize], true),
+                None => set.insert((group as u32, code)),
+            };
+        if is_new {
+            codes.push(code);
+            groups.push(group as u32);
+        }
+    });
     accumulator.add(&coded.values, &Members { rows: Some(codes), groups, count: members.count })
 }
 
@@ -141,7 +160,10 @@ fn add_ranges(
         let cells = aggregate.input.apply(cx.environment, pool.items.clone())?;
         let (mut len, mut levels) = (cells.len(), Vec::new());
         let (each, mut level) = (Members::each_alone(len), start(aggregate, len));
-        level.add(&cells, &*each.of_values(cx.runtime(), &Runs::Single(len), cells.valid.as_deref())?)?;
+        level.add(
+            &cells,
+            &*each.of_values(cx.runtime(), &Runs::Single(len), cells.valid.as_deref())?,
+        )?;
         while len > 0 {
             level.seal();
             len /= 2;
@@ -163,7 +185,8 @@ fn add_ranges(
             groups.resize(parts.len(), *group);
             (*start, *end) = (start.div_ceil(2), *end / 2);
         }
-        accumulator.merge(&**level, &Members { rows: Some(parts), groups, count: members.count })?;
+        accumulator
+            .merge(&**level, &Members { rows: Some(parts), groups, count: members.count })?;
     }
     Ok(())
 }

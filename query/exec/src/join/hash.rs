@@ -23,17 +23,22 @@ impl Table {
 /// By the equality that has the most distinct values.
 pub fn candidates(sides: &Sides<'_>) -> Result<Option<Candidates>> {
     let mut tables = Vec::new();
-    for (index, _) in sides.join.keys.iter().enumerate().filter(|key| key.1.comparison == Comparison::Equal) {
+    for (index, _) in
+        sides.join.keys.iter().enumerate().filter(|key| key.1.comparison == Comparison::Equal)
+    {
         tables.extend(sides.indexed(index, Table::new)?.map(|found| (index, found)));
     }
-    let Some((index, (table, given))) = tables.into_iter().max_by_key(|(_, (table, _))| table.keys.len()) else {
+    let Some((index, (table, given))) =
+        tables.into_iter().max_by_key(|(_, (table, _))| table.keys.len())
+    else {
         return Ok(None);
     };
     let (buckets, owners) = (&table.arrangement.buckets, given.runs.owners());
     let mut ranges = vec![0..0; owners.len()];
     given.values.for_each_key(|at, key| {
         let Some(found) = table.keys.find(0, key) else { return };
-        let (mut bucket, allowed) = (buckets.range(found as usize), sides.ranges.get(owners[at] as usize));
+        let (mut bucket, allowed) =
+            (buckets.range(found as usize), sides.ranges.get(owners[at] as usize));
         if allowed.len() < sides.pool.items.len() {
             let places = &buckets.items[bucket.clone()];
             let from = |bound| bucket.start + places.partition_point(|&place| place < bound);
@@ -41,5 +46,10 @@ pub fn candidates(sides: &Sides<'_>) -> Result<Option<Candidates>> {
         }
         ranges[at] = bucket.start as u32..bucket.end as u32;
     });
-    Ok(Some(Candidates { arrangement: Some(table.arrangement.clone()), runs: given.runs, ranges, keys: vec![index] }))
+    Ok(Some(Candidates {
+        arrangement: Some(table.arrangement.clone()),
+        runs: given.runs,
+        ranges,
+        keys: vec![index],
+    }))
 }

@@ -14,11 +14,14 @@ use crate::matching::select;
 
 /// The part of the join's list that the rows can match, if they are few.
 pub fn reduced_list(cx: &Context<'_>, join: &Join, batch: &Batch) -> Result<Option<Sequences>> {
-    let Some((key, _)) = join.index.filter(|(_, items)| batch.len as f64 * FEED_RATIO < *items) else {
+    let Some((key, _)) = join.index.filter(|(_, items)| batch.len as f64 * FEED_RATIO < *items)
+    else {
         return Ok(None);
     };
     let key = &join.keys[key];
-    let Some(owners) = owners(cx, &key.given, batch, &key.own, key.coercion)? else { return Ok(None) };
+    let Some(owners) = owners(cx, &key.given, batch, &key.own, key.coercion)? else {
+        return Ok(None);
+    };
     let nodes = select::within(cx, &join.right, Some(&owners))?.in_document_order(cx.data());
     Ok(Some(Sequences::same(Items::Nodes(nodes), batch.len)))
 }
@@ -33,16 +36,28 @@ pub fn reduced_rows(cx: &Context<'_>, reduction: &Reduction) -> Result<Option<No
 }
 
 /// The nodes whose `property` has a value that `source` has in some row, if values compare as text.
-fn owners(cx: &Context<'_>, source: &Expr, batch: &Batch, property: &Expr, coercion: Coercion) -> Result<Option<NodeSet>> {
+fn owners(
+    cx: &Context<'_>,
+    source: &Expr,
+    batch: &Batch,
+    property: &Expr,
+    coercion: Coercion,
+) -> Result<Option<NodeSet>> {
     let timing = cx.timing();
     let values = cx.evaluate_morsels(source, batch)?;
-    if Domain::of(cx.environment, [&values, &Sequences::empty(0)], Comparison::Equal, coercion) != Domain::Texts {
+    if Domain::of(cx.environment, [&values, &Sequences::empty(0)], Comparison::Equal, coercion)
+        != Domain::Texts
+    {
         return Ok(None);
     }
     cx.heading("Semi-join");
     let owners = owners_of_values(cx, property, &distinct_texts(cx, values, coercion, |_| 0)?)?;
     timing.done(owners.len(), |pen| {
-        format!("the values of {} fed into {}", pen.source(&source.span), pen.source(&property.span))
+        format!(
+            "the values of {} fed into {}",
+            pen.source(&source.span),
+            pen.source(&property.span)
+        )
     });
     Ok(Some(owners))
 }

@@ -24,12 +24,22 @@ use vertq_values::Result;
 use crate::batch::Batch;
 use crate::context::Context;
 
-pub fn evaluate(cx: &Context<'_>, join: &Join, is_ordered: bool, batch: &Batch) -> Result<Sequences> {
+pub fn evaluate(
+    cx: &Context<'_>,
+    join: &Join,
+    is_ordered: bool,
+    batch: &Batch,
+) -> Result<Sequences> {
     Ok(probe(cx, join, cx.evaluate(&join.right, batch)?, is_ordered, batch)?.0)
 }
 
 /// For all the rows that the join will ever get, which lets them shrink its list.
-pub fn evaluate_all(cx: &Context<'_>, join: &Join, is_ordered: bool, batch: &Batch) -> Result<Sequences> {
+pub fn evaluate_all(
+    cx: &Context<'_>,
+    join: &Join,
+    is_ordered: bool,
+    batch: &Batch,
+) -> Result<Sequences> {
     let timing = cx.timing().estimated(|| estimate::rows(cx.data(), &join.right));
     let right = match index::reduced_list(cx, join, batch)? {
         Some(reduced) => reduced,
@@ -42,7 +52,8 @@ pub fn evaluate_all(cx: &Context<'_>, join: &Join, is_ordered: bool, batch: &Bat
     cx.heading("Join");
     let (timing, listed) = (cx.timing(), AtomicUsize::new(0));
     let parts = cx.runtime().map_morsels(batch.len, |rows| {
-        let (found, strategy) = probe(cx, join, right.slice(rows.clone()), is_ordered, &batch.slice(rows))?;
+        let (found, strategy) =
+            probe(cx, join, right.slice(rows.clone()), is_ordered, &batch.slice(rows))?;
         if let Sequences::Packed(_, items) = &found {
             pairs::check_fits(cx, listed.fetch_add(items.len(), Relaxed) + items.len(), batch)?;
         }
@@ -67,7 +78,8 @@ fn probe(
     }
     let is_indexable = right.as_indexable().is_some();
     let (pool, ranges) = right.sliced();
-    let given: Vec<_> = join.keys.iter().map(|key| cx.evaluate(&key.given, batch)).collect::<Result<_>>()?;
+    let given: Vec<_> =
+        join.keys.iter().map(|key| cx.evaluate(&key.given, batch)).collect::<Result<_>>()?;
     let sides = candidates::Sides { cx, join, pool: &pool, ranges: &ranges, given: &given };
     let (candidates, strategy) = match is_indexable {
         true if let Some(found) = hash::candidates(&sides)? => (found, "hash"),

@@ -23,7 +23,12 @@ pub fn check_fits(cx: &Context<'_>, pairs: usize, batch: &Batch) -> Result<()> {
     cx.runtime().check_fits(pairs, bytes, "rows of a join")
 }
 
-pub fn tested(sides: &Sides<'_>, candidates: Candidates, is_ordered: bool, batch: &Batch) -> Result<Sequences> {
+pub fn tested(
+    sides: &Sides<'_>,
+    candidates: Candidates,
+    is_ordered: bool,
+    batch: &Batch,
+) -> Result<Sequences> {
     let Sides { cx, join, pool, .. } = *sides;
     let Candidates { arrangement, runs, ranges, keys } = candidates;
     let is_in_order = !is_ordered || arrangement.as_ref().is_none_or(|own| own.is_in_order);
@@ -32,7 +37,8 @@ pub fn tested(sides: &Sides<'_>, candidates: Candidates, is_ordered: bool, batch
         let pool = arrangement.map_or_else(|| pool.clone(), |own| own.of(pool));
         return Ok(Sequences::Sliced(pool, Ranges::Each(ranges)).spread(&runs));
     } else if is_exact {
-        let longest = |own: Range<usize>| ranges[own].iter().map(ExactSizeIterator::len).max().unwrap_or(0);
+        let longest =
+            |own: Range<usize>| ranges[own].iter().map(ExactSizeIterator::len).max().unwrap_or(0);
         check_fits(cx, runs.ranges().map(longest).sum(), batch)?;
     }
     let (mut rows, mut places) = (Vec::new(), Vec::<u32>::new());
@@ -41,7 +47,9 @@ pub fn tested(sides: &Sides<'_>, candidates: Candidates, is_ordered: bool, batch
         let start = places.len();
         for range in &ranges[own.clone()] {
             match &arrangement {
-                Some(own) => places.extend(&own.buckets.items[range.start as usize..range.end as usize]),
+                Some(own) => {
+                    places.extend(&own.buckets.items[range.start as usize..range.end as usize])
+                }
                 None => places.extend(range.clone()),
             }
         }
@@ -52,7 +60,9 @@ pub fn tested(sides: &Sides<'_>, candidates: Candidates, is_ordered: bool, batch
             places.extend(distinct);
         }
         rows.resize(places.len(), row as u32);
-        if places.len() - untested >= MORSELS * cx.runtime().thresholds.morsel_rows || row + 1 == batch.len {
+        if places.len() - untested >= MORSELS * cx.runtime().thresholds.morsel_rows
+            || row + 1 == batch.len
+        {
             cx.runtime().check_cancelled();
             let pairs = [rows.split_off(untested), places.split_off(untested)];
             let [kept_rows, kept_places] = passing(sides, &keys, pairs, batch)?;
@@ -71,7 +81,12 @@ pub fn tested(sides: &Sides<'_>, candidates: Candidates, is_ordered: bool, batch
 }
 
 /// `pairs` are rows, and places in the pool. They meet the keys in `met` already.
-fn passing(sides: &Sides<'_>, met: &[usize], mut pairs: [Vec<u32>; 2], batch: &Batch) -> Result<[Vec<u32>; 2]> {
+fn passing(
+    sides: &Sides<'_>,
+    met: &[usize],
+    mut pairs: [Vec<u32>; 2],
+    batch: &Batch,
+) -> Result<[Vec<u32>; 2]> {
     let Sides { cx, join, pool, given, .. } = *sides;
     let paired = |[rows, places]: &[Vec<u32>; 2], expr: &Expr| {
         batch.inner(join.variable, pool.items.take(places), &expr.uses, || rows.clone())
@@ -82,9 +97,13 @@ fn passing(sides: &Sides<'_>, met: &[usize], mut pairs: [Vec<u32>; 2], batch: &B
     };
     for (index, key) in join.keys.iter().enumerate().filter(|key| !met.contains(&key.0)) {
         if !pairs[0].is_empty() {
-            let values = [cx.evaluate(&key.own, &paired(&pairs, &key.own))?, given[index].take(&pairs[0])];
+            let values =
+                [cx.evaluate(&key.own, &paired(&pairs, &key.own))?, given[index].take(&pairs[0])];
             let holds = compare(cx.environment, key.given.id, values, key.comparison, key.coercion);
-            pairs = kept(pairs, holds.and_then(effective_booleans).map_err(|error| error.at(&key.own.span))?);
+            pairs = kept(
+                pairs,
+                holds.and_then(effective_booleans).map_err(|error| error.at(&key.own.span))?,
+            );
         }
     }
     for condition in &join.conditions {

@@ -42,7 +42,11 @@ fn deciding(values: &Comparands, own: Range<usize>, least: bool) -> impl Iterato
 }
 
 impl Table {
-    fn new(Keyed { runs, values, domain }: Keyed, lists: &Runs, comparison: Comparison) -> Option<Self> {
+    fn new(
+        Keyed { runs, values, domain }: Keyed,
+        lists: &Runs,
+        comparison: Comparison,
+    ) -> Option<Self> {
         if !values.is_sortable() {
             return None;
         }
@@ -59,14 +63,28 @@ impl Table {
             offsets.push(entries.len() as u32);
         }
         let (sorted, items) = entries.into_iter().unzip();
-        Some(Self { values, sorted, arrangement: Arrangement::new(Buckets { offsets, items }, false), is_unique, domain, ranks: Cache::default() })
+        Some(Self {
+            values,
+            sorted,
+            arrangement: Arrangement::new(Buckets { offsets, items }, false),
+            is_unique,
+            domain,
+            ranks: Cache::default(),
+        })
     }
 
     /// The entries of a list that compare so with one of the given values.
-    fn range(&self, list: usize, comparison: Comparison, given: &Comparands, at: usize) -> Range<u32> {
+    fn range(
+        &self,
+        list: usize,
+        comparison: Comparison,
+        given: &Comparands,
+        at: usize,
+    ) -> Range<u32> {
         let all = self.arrangement.buckets.range(list);
         let first = |is_before: &dyn Fn(usize) -> bool| {
-            (all.start + self.sorted[all.clone()].partition_point(|&own| is_before(own as usize))) as u32
+            (all.start + self.sorted[all.clone()].partition_point(|&own| is_before(own as usize)))
+                as u32
         };
         let (class, order) = (given.class(at), |own| self.values.order(own, given, at));
         let bound = match comparison {
@@ -105,7 +123,9 @@ fn search(sides: &Sides<'_>, index: usize, lists: &[usize]) -> Result<Option<Sea
 pub fn candidates(sides: &Sides<'_>) -> Result<Option<Candidates>> {
     let Some(lists) = whole_lists(sides) else { return Ok(None) };
     let mut searched = Vec::new();
-    for (index, _) in sides.join.keys.iter().enumerate().filter(|key| !key.1.comparison.is_equality()) {
+    for (index, _) in
+        sides.join.keys.iter().enumerate().filter(|key| !key.1.comparison.is_equality())
+    {
         if searched.len() < 2 {
             searched.extend(search(sides, index, &lists)?.map(|found| (index, found)));
         }
@@ -113,21 +133,39 @@ pub fn candidates(sides: &Sides<'_>) -> Result<Option<Candidates>> {
     let mut searched = searched.into_iter();
     let Some((index, Searched { table, runs, ranges })) = searched.next() else { return Ok(None) };
     let Some(first) = &*table else { return Ok(None) };
-    let mut found = Candidates { arrangement: Some(first.arrangement.clone()), runs, ranges, keys: vec![index] };
+    let mut found = Candidates {
+        arrangement: Some(first.arrangement.clone()),
+        runs,
+        ranges,
+        keys: vec![index],
+    };
     if let Some((index, second)) = searched.next()
         && let Some(other) = Option::as_ref(&second.table).filter(|other| other.is_unique)
         && !second.runs.has_several()
     {
-        let build = || Ok(Ranks::new(&first.arrangement, &other.arrangement, sides.pool.items.len()));
+        let build =
+            || Ok(Ranks::new(&first.arrangement, &other.arrangement, sides.pool.items.len()));
         let ranks = first.ranks.get_or_build(other.domain.cache_key(index as u32), build)?;
         let (mut ranges, mut offsets) = (Vec::new(), vec![0]);
         for row in 0..found.runs.rows() {
-            for (within, wanted) in found.runs.range(row).flat_map(|a| second.runs.range(row).map(move |b| (a, b))) {
+            for (within, wanted) in
+                found.runs.range(row).flat_map(|a| second.runs.range(row).map(move |b| (a, b)))
+            {
                 let mut own = Vec::new();
-                ranks.find(1, 0..ranks.leaves, &found.ranges[within], &second.ranges[wanted], &mut own);
+                ranks.find(
+                    1,
+                    0..ranks.leaves,
+                    &found.ranges[within],
+                    &second.ranges[wanted],
+                    &mut own,
+                );
                 ranges.extend(own);
             }
-            sides.cx.runtime().check_fits(ranges.len(), 4 * size_of::<Range<u32>>(), "rows of a join")?;
+            sides.cx.runtime().check_fits(
+                ranges.len(),
+                4 * size_of::<Range<u32>>(),
+                "rows of a join",
+            )?;
             offsets.push(ranges.len() as u32);
         }
         (found.runs, found.ranges) = (Runs::from_offsets(offsets), ranges);
@@ -140,7 +178,8 @@ pub fn candidates(sides: &Sides<'_>) -> Result<Option<Candidates>> {
 fn whole_lists(sides: &Sides<'_>) -> Option<Vec<usize>> {
     let pool = sides.pool;
     let list = |range: Range<u32>| {
-        let at = gallop(0, pool.lists.rows() as u32, |at| pool.list(at as usize).end <= range.start) as usize;
+        let at = gallop(0, pool.lists.rows() as u32, |at| pool.list(at as usize).end <= range.start)
+            as usize;
         if range.is_empty() { Some(usize::MAX) } else { (pool.list(at) == range).then_some(at) }
     };
     sides.ranges.iter().map(list).collect()
@@ -170,10 +209,18 @@ impl Ranks {
     }
 
     /// Appends the ranges of the entries `within` whose rank is `wanted`. `node` covers `own`.
-    fn find(&self, node: usize, own: Range<u32>, within: &Range<u32>, wanted: &Range<u32>, out: &mut Vec<Range<u32>>) {
+    fn find(
+        &self,
+        node: usize,
+        own: Range<u32>,
+        within: &Range<u32>,
+        wanted: &Range<u32>,
+        out: &mut Vec<Range<u32>>,
+    ) {
         let (least, greatest) = self.bounds[node];
         let shared = own.start.max(within.start)..own.end.min(within.end);
-        if shared.is_empty() || wanted.is_empty() || greatest < wanted.start || least >= wanted.end {
+        if shared.is_empty() || wanted.is_empty() || greatest < wanted.start || least >= wanted.end
+        {
             return;
         } else if wanted.contains(&least) && wanted.contains(&greatest) {
             return match out.last_mut() {

@@ -15,9 +15,15 @@ use crate::context::Context;
 use crate::expressions::invariant;
 
 /// The distinct values of all rows, each in the scope that its row has.
-pub fn distinct_texts(cx: &Context<'_>, values: Sequences, coercion: Coercion, scope: impl Fn(u32) -> u32) -> Result<Interner> {
+pub fn distinct_texts(
+    cx: &Context<'_>,
+    values: Sequences,
+    coercion: Coercion,
+    scope: impl Fn(u32) -> u32,
+) -> Result<Interner> {
     let (runs, items) = values.packed(cx.runtime())?;
-    let (texts, mut distinct) = (coercion.texts(cx.environment, items), Interner::with_capacity(runs.total()));
+    let (texts, mut distinct) =
+        (coercion.texts(cx.environment, items), Interner::with_capacity(runs.total()));
     for (row, text) in runs.owners().into_iter().zip(texts.iter()) {
         distinct.intern(scope(row), text.as_bytes());
     }
@@ -44,15 +50,15 @@ pub fn search(cx: &Context<'_>, selection: &Selection, candidates: &NodeSet) -> 
         }
         Selection::Row(selections) => search_in_turn(cx, selections, candidates.clone()),
         Selection::AnyOf(choices) => {
-            let found =
-                choices.iter().map(|choice| search_in_turn(cx, choice, candidates.clone()));
+            let found = choices.iter().map(|choice| search_in_turn(cx, choice, candidates.clone()));
             Ok(NodeSet::union(found.collect::<Result<Vec<_>>>()?))
         }
     }
 }
 
 /// The candidates that have a child in `columns` which all `selections` keep.
-fn search_child<'s>(cx: &Context<'_>,
+fn search_child<'s>(
+    cx: &Context<'_>,
     columns: &[ColumnId],
     selections: impl IntoIterator<Item = &'s Selection> + Clone,
     candidates: &NodeSet,
@@ -62,7 +68,8 @@ fn search_child<'s>(cx: &Context<'_>,
     let owners = NodeSet::whole(cx.data(), &summary::parents(cx.data(), columns));
     let has_fewer_hits = || {
         let all = selections.clone().into_iter();
-        let selectivity = all.map(|s| selection_selectivity(cx.data(), columns, s)).fold(1.0, f64::min);
+        let selectivity =
+            all.map(|s| selection_selectivity(cx.data(), columns, s)).fold(1.0, f64::min);
         selectivity * (rows.len() as f64) < candidates.len() as f64
     };
     if candidates.len() * 2 < owners.len()
@@ -75,7 +82,8 @@ fn search_child<'s>(cx: &Context<'_>,
 }
 
 /// The most selective first, and each on the rows that are left. Those on one value go together.
-fn search_in_turn<'s>(cx: &Context<'_>,
+fn search_in_turn<'s>(
+    cx: &Context<'_>,
     selections: impl IntoIterator<Item = &'s Selection>,
     mut rows: NodeSet,
 ) -> Result<NodeSet> {
@@ -114,12 +122,15 @@ fn search_in_turn<'s>(cx: &Context<'_>,
 }
 
 /// Takes a second bound from `others` and scans for both at once, if every column allows that.
-fn between_bounds(cx: &Context<'_>,
+fn between_bounds(
+    cx: &Context<'_>,
     first: &Test,
     others: &mut Vec<(f64, &Selection)>,
     candidates: &NodeSet,
 ) -> Option<NodeSet> {
-    let (Test::Literal(first), (_, Selection::Value(Test::Literal(second)))) = (first, others.last()?) else {
+    let (Test::Literal(first), (_, Selection::Value(Test::Literal(second)))) =
+        (first, others.last()?)
+    else {
         return None;
     };
     let scan = |(id, rows): &(ColumnId, Rows)| {
@@ -134,15 +145,30 @@ fn between_bounds(cx: &Context<'_>,
 }
 
 /// The nodes whose value passes.
-pub fn passing(cx: &Context<'_>, test: &Test, candidates: &NodeSet, by_tables: bool) -> Result<NodeSet> {
+pub fn passing(
+    cx: &Context<'_>,
+    test: &Test,
+    candidates: &NodeSet,
+    by_tables: bool,
+) -> Result<NodeSet> {
     let (data, test) = match test {
-        Test::Among(other, coercion) => return among_values_of(cx, other, *coercion, candidates, by_tables),
+        Test::Among(other, coercion) => {
+            return among_values_of(cx, other, *coercion, candidates, by_tables);
+        }
         Test::Literal(test) => (cx.data(), test),
     };
     // The tables hold trimmed values, so they can only narrow the search for one that is not.
     let narrowed = match &test.literal {
-        Literal::Text(text) if by_tables && test.comparison == Comparison::Equal && test.coercion != Coercion::Trimmed => {
-            let loose = ValueTest { literal: Literal::Text(trim(text).into()), coercion: Coercion::Trimmed, ..*test };
+        Literal::Text(text)
+            if by_tables
+                && test.comparison == Comparison::Equal
+                && test.coercion != Coercion::Trimmed =>
+        {
+            let loose = ValueTest {
+                literal: Literal::Text(trim(text).into()),
+                coercion: Coercion::Trimmed,
+                ..*test
+            };
             Some(passing(cx, &Test::Literal(loose), candidates, true)?)
         }
         _ => None,
@@ -156,9 +182,7 @@ pub fn passing(cx: &Context<'_>, test: &Test, candidates: &NodeSet, by_tables: b
             Probe::Except(values, max, except) => {
                 rows.filter(|row| values.get(row) <= max && values.get(row) != except)
             }
-            Probe::Code(dictionary, code)
-                if dictionary.postings_of(code).len() > rows.len() =>
-            {
+            Probe::Code(dictionary, code) if dictionary.postings_of(code).len() > rows.len() => {
                 rows.filter(|row| dictionary.codes.get_u32(row) == code)
             }
             Probe::Code(dictionary, code) => {
@@ -181,7 +205,12 @@ fn among_values_of(
     by_tables: bool,
 ) -> Result<NodeSet> {
     let values = cx.runtime().by_plan.get_or_build(other.id, || {
-        distinct_texts(cx, cx.evaluate(other, &invariant::rows_for(cx, other))?, coercion, |document| document)
+        distinct_texts(
+            cx,
+            cx.evaluate(other, &invariant::rows_for(cx, other))?,
+            coercion,
+            |document| document,
+        )
     })?;
     let is_per_document = other.uses.has_root() && cx.data().documents().len() > 1;
     let hashed = std::cell::LazyCell::new(|| hashed(&values));
@@ -195,7 +224,11 @@ fn among_values_of(
             return rows.filter(has_value);
         }
         let found = rows_with_values(cx, id, &hashed).intersection(rows);
-        if is_per_document || coercion != Coercion::Trimmed { found.filter(has_value) } else { found }
+        if is_per_document || coercion != Coercion::Trimmed {
+            found.filter(has_value)
+        } else {
+            found
+        }
     }))
 }
 
@@ -215,9 +248,10 @@ pub fn owners_of_values(cx: &Context<'_>, property: &Expr, values: &Interner) ->
     const MANY_LOOKUPS: usize = 8192;
     let (values, steps) = (hashed(values), property.as_path().1);
     let columns = property.places().map_or(&[][..], |places| &places.columns);
-    let found =
-        cx.runtime().map_tasks(columns.len(), columns.len() * values.len() >= MANY_LOOKUPS, |at| {
-            Ok((columns[at], rows_with_values(cx, columns[at], &values)))
-        })?;
+    let found = cx.runtime().map_tasks(
+        columns.len(),
+        columns.len() * values.len() >= MANY_LOOKUPS,
+        |at| Ok((columns[at], rows_with_values(cx, columns[at], &values))),
+    )?;
     Ok(steps.iter().fold(NodeSet::from_parts(found), |nodes, _| parents_of(cx.data(), &nodes)))
 }

@@ -27,11 +27,7 @@ pub fn node_below(data: &Collection, list: NodeSet, node: &TwigNode, above: &Nod
 }
 
 /// The nodes of `list` that lie above some node of `below`, which are matches of `node`.
-pub fn above_node(data: &Collection,
-    list: &NodeSet,
-    node: &TwigNode,
-    below: &NodeSet,
-) -> NodeSet {
+pub fn above_node(data: &Collection, list: &NodeSet, node: &TwigNode, below: &NodeSet) -> NodeSet {
     // Going up costs a gather for each node below, where labels would skip most of a long list.
     if node.via.is_empty() || below.len() > list.len() * LOOKUP_COST {
         return match node.axis.is_direct() {

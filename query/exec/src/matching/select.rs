@@ -47,9 +47,12 @@ pub fn steps(cx: &Context<'_>, path: &Expr, set: Option<&NodeSet>) -> Result<Vec
     for (index, stage) in scan.stages.iter().enumerate() {
         let from = &sets[sets.len() - 1];
         match stage {
-            Stage::Twig(twig) => {
-                sets.extend(matches(cx, twig, from, set.filter(|_| index + 1 == scan.stages.len()))?)
-            }
+            Stage::Twig(twig) => sets.extend(matches(
+                cx,
+                twig,
+                from,
+                set.filter(|_| index + 1 == scan.stages.len()),
+            )?),
             Stage::Step(step) => {
                 cx.heading("Navigation");
                 let timing = cx.timing();
@@ -69,22 +72,32 @@ fn navigate(cx: &Context<'_>, from: &NodeSet, step: &Step) -> Result<NodeSet> {
     let (data, runtime) = (cx.data(), cx.runtime());
     let is_free = step.is_context_free();
     let texts = match (&step.unlabelled, step.axis) {
-        (Some(Unlabelled::Text), Axis::Child) if is_free => Some(texts::children(data, runtime, from, step.skips_blank)),
-        (Some(Unlabelled::Text), Axis::Descendant) if is_free => Some(texts::inside(data, runtime, from, step.skips_blank)),
+        (Some(Unlabelled::Text), Axis::Child) if is_free => {
+            Some(texts::children(data, runtime, from, step.skips_blank))
+        }
+        (Some(Unlabelled::Text), Axis::Descendant) if is_free => {
+            Some(texts::inside(data, runtime, from, step.skips_blank))
+        }
         _ => None,
     };
     if let Some(texts) = texts {
-        return step.predicates.iter().try_fold(texts, |texts, test| satisfying(cx, FOCUS, test, &texts));
+        return step
+            .predicates
+            .iter()
+            .try_fold(texts, |texts, test| satisfying(cx, FOCUS, test, &texts));
     }
     let from = match step.axis.is_direct() && step.unlabelled.is_none() {
-        true => from.intersection(&NodeSet::whole(data, &summary::parents(data, &step.columns))).nodes(),
+        true => {
+            from.intersection(&NodeSet::whole(data, &summary::parents(data, &step.columns))).nodes()
+        }
         false => from.nodes(),
     };
     if is_free && step.axis.is_ancestral() {
         return Ok(NodeSet::from_nodes(&ancestors::chains(cx, &from, step)?.members()));
     }
     // Axis ranges overlap, and are merged before any node is listed.
-    let has_ranges = is_free && !step.axis.is_direct() && !matches!(step.axis, Axis::Parent | Axis::Itself);
+    let has_ranges =
+        is_free && !step.axis.is_direct() && !matches!(step.axis, Axis::Parent | Axis::Itself);
     let grain = if has_ranges { from.len() } else { runtime.morsel_for(from.len()) };
     let found = runtime.map_ranges(from.len(), grain, |range| {
         let found = axes::step(cx, &from[range.clone()], step, false, &Batch::of_len(range.len()))?;

@@ -25,30 +25,39 @@ pub fn run(cx: &Context<'_>, mut rows: Rows, totals: &[(Variable, Aggregate)]) -
     // Each part has a state for every group, and merging those must cost little beside the adding.
     let most = (batch.len / (2 * least).max(16 * members.count)).clamp(1, MOST_PARTS);
     let parts_of = |total: &Aggregate| {
-        let can_split = total.function.is_small && total.distinct == Distinct::No && total.argument.is_some();
+        let can_split =
+            total.function.is_small && total.distinct == Distinct::No && total.argument.is_some();
         if can_split { most } else { 1 }
     };
     let placed = |total: &Aggregate, error: Error| match &total.argument {
         Some(argument) => error.at(&argument.span),
         None => error,
     };
-    let tasks: Vec<_> = totals.iter().flat_map(|(_, total)| (0..parts_of(total)).map(move |part| (total, part))).collect();
+    let tasks: Vec<_> = totals
+        .iter()
+        .flat_map(|(_, total)| (0..parts_of(total)).map(move |part| (total, part)))
+        .collect();
     let parts = runtime.map_tasks(tasks.len(), batch.len >= least, |index| {
         let ((total, part), mut accumulator) = (tasks[index], start(tasks[index].0, members.count));
         let [from, to] = [part, part + 1].map(|part| batch.len * part / parts_of(total));
-        add_rows(cx, total, &mut *accumulator, (batch, members), from..to).map_err(|error| placed(total, error))?;
+        add_rows(cx, total, &mut *accumulator, (batch, members), from..to)
+            .map_err(|error| placed(total, error))?;
         if !total.function.is_small || part > 0 {
             accumulator.seal();
         }
         Ok(accumulator)
     })?;
-    let (mut parts, each) = (parts.into_iter(), LazyCell::new(|| Members::each_alone(members.count)));
+    let (mut parts, each) =
+        (parts.into_iter(), LazyCell::new(|| Members::each_alone(members.count)));
     for (variable, total) in totals {
         let mut own = parts.by_ref().take(parts_of(total));
         let mut all = own.next().expect("each aggregate has a part");
         let value = own.try_for_each(|part| all.merge(&*part, &each)).and_then(|()| all.finish());
         let value = value.map_err(|error| placed(total, error))?;
-        rows.batch.bind(*variable, selected.as_ref().map_or_else(|| value.clone(), |order| value.take(order)));
+        rows.batch.bind(
+            *variable,
+            selected.as_ref().map_or_else(|| value.clone(), |order| value.take(order)),
+        );
     }
     timing.done(rows.batch.len, |_| "aggregates".to_owned());
     Ok(rows)

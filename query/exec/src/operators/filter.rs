@@ -8,7 +8,12 @@ use crate::batch::Batch;
 use crate::context::Context;
 use crate::rows::Rows;
 
-pub fn run(cx: &Context<'_>, rows: Rows, conditions: &[Condition], enough: Option<usize>) -> Result<Rows> {
+pub fn run(
+    cx: &Context<'_>,
+    rows: Rows,
+    conditions: &[Condition],
+    enough: Option<usize>,
+) -> Result<Rows> {
     let (timing, runtime, len) = (cx.timing(), cx.runtime(), rows.batch.len);
     let enough = enough.filter(|_| rows.runs.rows() == 1).unwrap_or(usize::MAX);
     let mut uses = Uses::default();
@@ -18,7 +23,11 @@ pub fn run(cx: &Context<'_>, rows: Rows, conditions: &[Condition], enough: Optio
         let start = keep.len();
         let count = enough.max(start).max(runtime.thresholds.morsel_rows).min(len - start);
         let morsels = runtime.map_morsels(count, |range| {
-            passing(cx, conditions, rows.batch.slice_for(&uses, start + range.start..start + range.end))
+            passing(
+                cx,
+                conditions,
+                rows.batch.slice_for(&uses, start + range.start..start + range.end),
+            )
         })?;
         for (flags, counts) in morsels {
             found += flags.len() - counts.iter().sum::<usize>();
@@ -29,13 +38,19 @@ pub fn run(cx: &Context<'_>, rows: Rows, conditions: &[Condition], enough: Optio
     for (condition, count) in conditions.iter().zip(dropped) {
         note_dropped(cx, condition, count, keep.len() < len);
     }
-    timing.done(found, |pen| conditions.iter().map(|one| pen.condition(one)).collect::<Vec<_>>().join(", "));
+    timing.done(found, |pen| {
+        conditions.iter().map(|one| pen.condition(one)).collect::<Vec<_>>().join(", ")
+    });
     keep.resize(len, false);
     Ok(rows.filtered(&keep))
 }
 
 /// Which rows pass, and how many each condition is the first to rule out.
-fn passing(cx: &Context<'_>, conditions: &[Condition], mut batch: Batch) -> Result<(Vec<bool>, Vec<usize>)> {
+fn passing(
+    cx: &Context<'_>,
+    conditions: &[Condition],
+    mut batch: Batch,
+) -> Result<(Vec<bool>, Vec<usize>)> {
     let (mut flags, mut dropped) = (vec![true; batch.len], vec![0; conditions.len()]);
     for (index, condition) in conditions.iter().enumerate() {
         let passes = cx.truths(&condition.test, &batch)?;
@@ -49,7 +64,11 @@ fn passing(cx: &Context<'_>, conditions: &[Condition], mut batch: Batch) -> Resu
         if passes.len() == flags.len() {
             flags = passes;
         } else {
-            flags.iter_mut().filter(|flag| **flag).zip(passes).for_each(|(flag, passes)| *flag = passes);
+            flags
+                .iter_mut()
+                .filter(|flag| **flag)
+                .zip(passes)
+                .for_each(|(flag, passes)| *flag = passes);
         }
     }
     Ok((flags, dropped))

@@ -16,7 +16,13 @@ use crate::context::Context;
 use crate::expressions::codes::{Coded, coded};
 use crate::rows::{Groups, Rows};
 
-pub fn run(cx: &Context<'_>, input: Rows, name: &str, keys: &[Key], of_members: bool) -> Result<Rows> {
+pub fn run(
+    cx: &Context<'_>,
+    input: Rows,
+    name: &str,
+    keys: &[Key],
+    of_members: bool,
+) -> Result<Rows> {
     let (rows, mut members) = match input.groups.filter(|_| of_members) {
         Some(mut groups) => {
             groups.renumber();
@@ -32,7 +38,8 @@ pub fn run(cx: &Context<'_>, input: Rows, name: &str, keys: &[Key], of_members: 
         }
     };
     let (timing, outer_count, pairs) = (cx.timing(), members.count, members.groups.len());
-    let (mut parents, mut columns): (Vec<_>, Vec<Cells>) = ((0..outer_count as u32).collect(), Vec::new());
+    let (mut parents, mut columns): (Vec<_>, Vec<Cells>) =
+        ((0..outer_count as u32).collect(), Vec::new());
     for key in keys {
         cx.runtime().check_cancelled();
         let values = cx.evaluate(&key.value, &rows)?;
@@ -53,50 +60,51 @@ pub fn run(cx: &Context<'_>, input: Rows, name: &str, keys: &[Key], of_members: 
     let mut batch = Batch::of_len(parents.len());
     keys.iter().zip(columns).for_each(|(key, column)| batch.bind(key.variable, column.into()));
     let Buckets { offsets, items } = Buckets::new(outer_count, parents.iter().copied().zip(0..));
-    let groups = Rows { groups: Some(Groups { rows, members, selected: None }), ..Rows::each_of(batch) };
+    let groups =
+        Rows { groups: Some(Groups { rows, members, selected: None }), ..Rows::each_of(batch) };
     Ok(groups.select(&items, Runs::from_offsets(offsets)))
 }
 
-    /// Splits each group by a key. Also gives each new group's old group and code; the code of the
-    /// null group is [`NO_ROW`].
-    fn split(cx: &Context<'_>, members: &Members, key: &Coded) -> Result<(Members, Vec<(u32, u32)>)> {
-        let values = members.of_values(cx.runtime(), &key.runs, None)?;
-        let null = key.values.len() as u32;
-        let width = null as usize + 1;
-        let mut groups = vec![0; values.groups.len()];
-        let mut origins = Vec::new();
-        let mut at = 0;
-        if members.count.saturating_mul(width) <= (4 * groups.len() + 1024).min(NO_ROW as usize) {
-            // Numbering the cells of a table in order keeps codes that are sorted so.
-            let mut table = vec![0u32; members.count * width];
-            values.for_each(|group, value| {
-                let cell = group * width + key.codes[value].min(null) as usize;
-                table[cell] = 1;
-                groups[at] = cell as u32;
-                at += 1;
-            });
-            let used = set_indices(&table.iter().map(|&used| used == 1).collect::<Vec<_>>());
-            origins.extend(used.iter().map(|cell| (cell / width as u32, cell % width as u32)));
-            if used.last().is_some_and(|&last| last as usize >= used.len()) {
-                (0..).zip(used).for_each(|(number, cell)| table[cell as usize] = number);
-                groups.iter_mut().for_each(|group| *group = table[*group as usize]);
-            }
-        } else {
-            let mut table = HashMap::with_capacity(groups.len() / 4);
-            values.for_each(|group, value| {
-                let origin = (group as u32, key.codes[value].min(null));
-                groups[at] = *table.entry(origin).or_insert_with(|| {
-                    origins.push(origin);
-                    origins.len() as u32 - 1
-                });
-                at += 1;
-            });
+/// Splits each group by a key. Also gives each new group's old group and code; the code of the
+/// null group is [`NO_ROW`].
+fn split(cx: &Context<'_>, members: &Members, key: &Coded) -> Result<(Members, Vec<(u32, u32)>)> {
+    let values = members.of_values(cx.runtime(), &key.runs, None)?;
+    let null = key.values.len() as u32;
+    let width = null as usize + 1;
+    let mut groups = vec![0; values.groups.len()];
+    let mut origins = Vec::new();
+    let mut at = 0;
+    if members.count.saturating_mul(width) <= (4 * groups.len() + 1024).min(NO_ROW as usize) {
+        // Numbering the cells of a table in order keeps codes that are sorted so.
+        let mut table = vec![0u32; members.count * width];
+        values.for_each(|group, value| {
+            let cell = group * width + key.codes[value].min(null) as usize;
+            table[cell] = 1;
+            groups[at] = cell as u32;
+            at += 1;
+        });
+        let used = set_indices(&table.iter().map(|&used| used == 1).collect::<Vec<_>>());
+        origins.extend(used.iter().map(|cell| (cell / width as u32, cell % width as u32)));
+        if used.last().is_some_and(|&last| last as usize >= used.len()) {
+            (0..).zip(used).for_each(|(number, cell)| table[cell as usize] = number);
+            groups.iter_mut().for_each(|group| *group = table[*group as usize]);
         }
-        origins.iter_mut().filter(|origin| origin.1 == null).for_each(|origin| origin.1 = NO_ROW);
-        let rows = match (&key.runs, &values.rows) {
-            (Runs::Single(_), rows) => rows.clone(),
-            (runs, None) => Some(runs.owners()),
-            (runs, Some(values)) => Some(taken(&runs.owners(), values)),
-        };
-        Ok((Members { rows, groups, count: origins.len() }, origins))
+    } else {
+        let mut table = HashMap::with_capacity(groups.len() / 4);
+        values.for_each(|group, value| {
+            let origin = (group as u32, key.codes[value].min(null));
+            groups[at] = *table.entry(origin).or_insert_with(|| {
+                origins.push(origin);
+                origins.len() as u32 - 1
+            });
+            at += 1;
+        });
     }
+    origins.iter_mut().filter(|origin| origin.1 == null).for_each(|origin| origin.1 = NO_ROW);
+    let rows = match (&key.runs, &values.rows) {
+        (Runs::Single(_), rows) => rows.clone(),
+        (runs, None) => Some(runs.owners()),
+        (runs, Some(values)) => Some(taken(&runs.owners(), values)),
+    };
+    Ok((Members { rows, groups, count: origins.len() }, origins))
+}

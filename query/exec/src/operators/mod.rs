@@ -29,11 +29,17 @@ pub fn run(cx: &Context<'_>, operators: &[Operator], mut rows: Rows) -> Result<R
                 rows
             }
             Operator::Filter { conditions, enough } => filter::run(cx, rows, conditions, *enough)?,
-            Operator::Group { name, keys, of_members } => group::run(cx, rows, name, keys, *of_members)?,
+            Operator::Group { name, keys, of_members } => {
+                group::run(cx, rows, name, keys, *of_members)?
+            }
             Operator::Prune(bound) => prune::run(cx, rows, bound)?,
             Operator::Aggregate(totals) => aggregate::run(cx, rows, totals)?,
-            Operator::Sort { keys, limit } => sort::run(cx, rows, keys, limit.unwrap_or(usize::MAX))?,
-            Operator::Distinct { fields, enough } => distinct::run(cx, rows, fields, enough.unwrap_or(usize::MAX))?,
+            Operator::Sort { keys, limit } => {
+                sort::run(cx, rows, keys, limit.unwrap_or(usize::MAX))?
+            }
+            Operator::Distinct { fields, enough } => {
+                distinct::run(cx, rows, fields, enough.unwrap_or(usize::MAX))?
+            }
             Operator::Limit(limit) => sort::limit(rows, *limit),
         };
     }

@@ -21,9 +21,16 @@ pub fn run(cx: &Context<'_>, mut rows: Rows, bound: &Bound) -> Result<Rows> {
 }
 
 /// For each group, whether it may still meet the bound. `having` decides for those that may.
-fn within_bound(cx: &Context<'_>, bound: &Bound, rows: &Batch, members: &Members) -> Result<Vec<bool>> {
+fn within_bound(
+    cx: &Context<'_>,
+    bound: &Bound,
+    rows: &Batch,
+    members: &Members,
+) -> Result<Vec<bool>> {
     let aggregate = &bound.aggregate;
-    let passes = |number| bound.limit.compare(number).is_none_or(|order| bound.comparison.accepts(order.reverse()));
+    let passes = |number| {
+        bound.limit.compare(number).is_none_or(|order| bound.comparison.accepts(order.reverse()))
+    };
     let counted = |values: &Members| {
         let mut sizes = vec![0; members.count];
         values.add_sizes(&mut sizes);
@@ -36,32 +43,31 @@ fn within_bound(cx: &Context<'_>, bound: &Bound, rows: &Batch, members: &Members
     if aggregate.function.typing == Typing::Count {
         return counted(&values);
     }
-        let mut within = vec![true; members.count];
-        let exact_limit = matches!(bound.limit, Number::Exact { .. });
-        match (
-            &cells.data,
-            units_that_pass(bound.comparison, bound.limit, cells.scale()).filter(|_| exact_limit),
-        ) {
-            (Data::Narrow(units), Some(allowed)) if aggregate.function.trend == Trend::AddsUp => {
-                let mut sums = vec![0i128; members.count];
-                values.for_each(|group, value| {
-                    if within[group] {
-                        sums[group] += i128::from(units[value]);
-                        within[group] = sums[group] <= *allowed.end();
-                    }
-                });
-            }
-            (Data::Narrow(units), Some(allowed)) => {
-                let [low, high] = [*allowed.start(), *allowed.end()]
-                    .map(|end| end.clamp(i64::MIN.into(), i64::MAX.into()) as i64);
-                values.for_each(|group, value| {
-                    within[group] &= (low <= units[value]) & (units[value] <= high)
-                });
-            }
-            // One value that breaks the bound breaks it for a sum of values that are not negative too.
-            _ => values.for_each(|group, value| {
-                within[group] = within[group] && passes(cells.number(value))
-            }),
+    let mut within = vec![true; members.count];
+    let exact_limit = matches!(bound.limit, Number::Exact { .. });
+    match (
+        &cells.data,
+        units_that_pass(bound.comparison, bound.limit, cells.scale()).filter(|_| exact_limit),
+    ) {
+        (Data::Narrow(units), Some(allowed)) if aggregate.function.trend == Trend::AddsUp => {
+            let mut sums = vec![0i128; members.count];
+            values.for_each(|group, value| {
+                if within[group] {
+                    sums[group] += i128::from(units[value]);
+                    within[group] = sums[group] <= *allowed.end();
+                }
+            });
         }
-        Ok(within)
+        (Data::Narrow(units), Some(allowed)) => {
+            let [low, high] = [*allowed.start(), *allowed.end()]
+                .map(|end| end.clamp(i64::MIN.into(), i64::MAX.into()) as i64);
+            values.for_each(|group, value| {
+                within[group] &= (low <= units[value]) & (units[value] <= high)
+            });
+        }
+        // One value that breaks the bound breaks it for a sum of values that are not negative too.
+        _ => values
+            .for_each(|group, value| within[group] = within[group] && passes(cells.number(value))),
     }
+    Ok(within)
+}

@@ -21,7 +21,9 @@ pub fn run(cx: &Context<'_>, scan: &RowScan) -> Result<Rows> {
     let (data, mut within) = (cx.data(), None::<NodeSet>);
     for reduction in &scan.reductions {
         if let Some(owners) = reduced_rows(cx, reduction)? {
-            within = Some(within.map_or_else(|| owners.clone(), |earlier| earlier.intersection(&owners)));
+            within = Some(
+                within.map_or_else(|| owners.clone(), |earlier| earlier.intersection(&owners)),
+            );
         }
     }
     let mut sets = select::steps(cx, &scan.path, within.as_ref())?;
@@ -33,7 +35,9 @@ pub fn run(cx: &Context<'_>, scan: &RowScan) -> Result<Rows> {
             satisfying(cx, FOCUS, &condition.test, &found)?
         } else {
             let documents = NodeSet::whole(data, data.document_columns());
-            matches(&Context { trace: None, ..*cx }, twig, &documents, Some(&found))?.pop().unwrap_or_default()
+            matches(&Context { trace: None, ..*cx }, twig, &documents, Some(&found))?
+                .pop()
+                .unwrap_or_default()
         };
         note_dropped(cx, condition, before - found.len(), false);
         timing.done(found.len(), |pen| pen.condition(condition));
@@ -48,7 +52,13 @@ pub fn run(cx: &Context<'_>, scan: &RowScan) -> Result<Rows> {
 }
 
 /// For each row, the nearest node that matched step `wanted`. `sets[i + 1]` matched step `i`.
-fn matched_at(data: &Collection, scan: &RowScan, wanted: usize, sets: &[NodeSet], rows: &[Node]) -> Vec<Node> {
+fn matched_at(
+    data: &Collection,
+    scan: &RowScan,
+    wanted: usize,
+    sets: &[NodeSet],
+    rows: &[Node],
+) -> Vec<Node> {
     let mut axes = Vec::new();
     if let Op::Scan(scan) = &scan.path.op {
         scan.stages.iter().for_each(|stage| match stage {

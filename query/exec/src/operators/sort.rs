@@ -30,7 +30,8 @@ pub fn run(cx: &Context<'_>, rows: Rows, keys: &[SortKey], limit: usize) -> Resu
 }
 
 pub fn limit(rows: Rows, limit: usize) -> Rows {
-    let kept: Vec<_> = rows.runs.ranges().flat_map(|own| own.take(limit)).map(|row| row as u32).collect();
+    let kept: Vec<_> =
+        rows.runs.ranges().flat_map(|own| own.take(limit)).map(|row| row as u32).collect();
     let runs = Runs::from_lengths(rows.runs.ranges().map(|own| own.len().min(limit)));
     rows.select(&kept, runs)
 }
@@ -42,12 +43,11 @@ type Criterion = (Cells, bool);
 #[inline]
 fn compare_rows(criteria: &[Criterion], a: u32, b: u32) -> Ordering {
     let (a, b) = (a as usize, b as usize);
-    let compare =
-        |(cells, descending): &Criterion| match (cells.is_valid(a), cells.is_valid(b)) {
-            (true, true) if *descending => cells.compare(b, a),
-            (true, true) => cells.compare(a, b),
-            (left, right) => right.cmp(&left),
-        };
+    let compare = |(cells, descending): &Criterion| match (cells.is_valid(a), cells.is_valid(b)) {
+        (true, true) if *descending => cells.compare(b, a),
+        (true, true) => cells.compare(a, b),
+        (left, right) => right.cmp(&left),
+    };
     criteria.iter().map(compare).find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
 }
 
@@ -60,17 +60,17 @@ fn append_ordered(criteria: &[Criterion], rows: Range<u32>, limit: usize, out: &
         out[start..].sort_by(compare);
         return out.truncate(start.saturating_add(limit));
     }
-        // Only the top rows are kept: most others fall to one comparison with the worst of them.
-        let (mut top, mut worst) = (Vec::with_capacity(2 * limit), None);
-        for row in rows {
-            if worst.is_none_or(|worst| compare(&row, &worst).is_lt()) {
-                top.push(row);
-            }
-            if top.len() == 2 * limit {
-                worst = Some(*top.select_nth_unstable_by(limit - 1, compare).1);
-                top.truncate(limit);
-            }
+    // Only the top rows are kept: most others fall to one comparison with the worst of them.
+    let (mut top, mut worst) = (Vec::with_capacity(2 * limit), None);
+    for row in rows {
+        if worst.is_none_or(|worst| compare(&row, &worst).is_lt()) {
+            top.push(row);
         }
-        top.sort_unstable_by(compare);
+        if top.len() == 2 * limit {
+            worst = Some(*top.select_nth_unstable_by(limit - 1, compare).1);
+            top.truncate(limit);
+        }
+    }
+    top.sort_unstable_by(compare);
     out.extend(top.into_iter().take(limit));
 }

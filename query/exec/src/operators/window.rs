@@ -13,7 +13,7 @@ use crate::expressions::codes::Coded;
 pub fn windows(cx: &Context<'_>, values: Sequences, cast: Cast, window: Window) -> Result<Coded> {
     let Window { key_type, size, step, from } = window;
     let (runs, items) = values.packed(cx.runtime())?;
- let cells = cast.apply(cx.environment, items)?;
+    let cells = cast.apply(cx.environment, items)?;
     const BYTES_FOR_EACH: usize = 32;
     cx.runtime().check_fits(
         cells.len().saturating_mul((size / step) as usize + 1),
@@ -33,19 +33,15 @@ pub fn windows(cx: &Context<'_>, values: Sequences, cast: Cast, window: Window) 
             starts.push(None);
         }
         for number in numbers {
-            let floor = units_that_pass(Comparison::LessOrEqual, number, scale)
-                .map(|range| *range.end());
             let floor =
-                floor
-                    .or((number.to_f64().abs() < 1e-20)
-                        .then(|| -i128::from(number.to_f64() < 0.0)));
+                units_that_pass(Comparison::LessOrEqual, number, scale).map(|range| *range.end());
+            let floor = floor
+                .or((number.to_f64().abs() < 1e-20).then(|| -i128::from(number.to_f64() < 0.0)));
             let floor =
                 floor.filter(|units| units.abs() < 1 << 62).ok_or_else(|| too_large(number))?;
             let (origin, lowest) = from.map_or((0, i128::MIN), |from| (from, 0));
-            let (first, last) = (
-                (floor - origin - size).div_euclid(step) + 1,
-                (floor - origin).div_euclid(step),
-            );
+            let (first, last) =
+                ((floor - origin - size).div_euclid(step) + 1, (floor - origin).div_euclid(step));
             for index in first.max(lowest)..=last {
                 own.push(i64::try_from(origin + index * step).map_err(|_| too_large(number))?);
             }

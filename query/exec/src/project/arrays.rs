@@ -2,8 +2,13 @@
 
 use std::sync::Arc;
 
-use arrow_array::types::{Date32Type, Decimal128Type, Float64Type, Int64Type, Time64MicrosecondType, Time64NanosecondType, TimestampMicrosecondType, TimestampNanosecondType};
-use arrow_array::{ArrayRef, ArrowPrimitiveType, BooleanArray, ListArray, PrimitiveArray, StringViewArray};
+use arrow_array::types::{
+    Date32Type, Decimal128Type, Float64Type, Int64Type, Time64MicrosecondType,
+    Time64NanosecondType, TimestampMicrosecondType, TimestampNanosecondType,
+};
+use arrow_array::{
+    ArrayRef, ArrowPrimitiveType, BooleanArray, ListArray, PrimitiveArray, StringViewArray,
+};
 use arrow_buffer::{BooleanBuffer, Buffer, NullBuffer, OffsetBuffer};
 use arrow_schema::{DataType, FieldRef};
 use vertq_functions::vector::{Cells, Data};
@@ -39,7 +44,12 @@ pub fn too_large(cause: impl std::fmt::Display) -> Error {
     Error::new(ErrorKind::Limit, format!("a value is too large for Arrow: {cause}"))
 }
 
-pub fn list_of(item: &FieldRef, runs: &Runs, values: ArrayRef, nulls: Option<NullBuffer>) -> Result<ArrayRef> {
+pub fn list_of(
+    item: &FieldRef,
+    runs: &Runs,
+    values: ArrayRef,
+    nulls: Option<NullBuffer>,
+) -> Result<ArrayRef> {
     i32::try_from(values.len())
         .map_err(|_| too_large("the lists of one batch have over 2^31 - 1 items"))?;
     let offsets = (0..=runs.rows()).map(|row| runs.start(row) as i32).collect();
@@ -81,11 +91,9 @@ pub fn array(data: &Collection, cells: Cells) -> Result<ArrayRef> {
         (Data::Float(values), _) => primitive::<Float64Type>(values, nulls, of),
         (Data::Wide(units), _) => primitive::<Decimal128Type>(units, nulls, of),
         (Data::Narrow(values), of) => match of {
-            ValueType::Decimal { .. } => primitive::<Decimal128Type>(
-                values.into_iter().map(i128::from).collect(),
-                nulls,
-                of,
-            ),
+            ValueType::Decimal { .. } => {
+                primitive::<Decimal128Type>(values.into_iter().map(i128::from).collect(), nulls, of)
+            }
             ValueType::Boolean => Arc::new(BooleanArray::new(
                 BooleanBuffer::collect_bool(values.len(), |at| values[at] != 0),
                 nulls,
@@ -104,16 +112,18 @@ pub fn array(data: &Collection, cells: Cells) -> Result<ArrayRef> {
             ValueType::Timestamp { unit: TimeUnit::Microsecond, .. } => {
                 primitive::<TimestampMicrosecondType>(values, nulls, of)
             }
-            ValueType::Timestamp { .. } => {
-                primitive::<TimestampNanosecondType>(values, nulls, of)
-            }
+            ValueType::Timestamp { .. } => primitive::<TimestampNanosecondType>(values, nulls, of),
             _ => primitive::<Int64Type>(values, nulls, of),
         },
     })
 }
 
 /// `nulls` has an entry for each text.
-pub fn text_array(data: &Collection, texts: &[&str], nulls: Option<NullBuffer>) -> Result<ArrayRef> {
+pub fn text_array(
+    data: &Collection,
+    texts: &[&str],
+    nulls: Option<NullBuffer>,
+) -> Result<ArrayRef> {
     assert!(nulls.as_ref().is_none_or(|nulls| nulls.len() == texts.len()));
     let mut buffers: Vec<Buffer> = Vec::new();
     let (mut copied, mut copied_views) = (Vec::new(), Vec::new());
@@ -146,9 +156,11 @@ pub fn text_array(data: &Collection, texts: &[&str], nulls: Option<NullBuffer>) 
         if place.is_none() {
             copied_views.push(views.len());
         }
-        views.push(place.map_or(0, |(index, offset)| {
-            make_view(text.as_bytes(), index as u32, offset as u32)
-        }));
+        views.push(
+            place.map_or(0, |(index, offset)| {
+                make_view(text.as_bytes(), index as u32, offset as u32)
+            }),
+        );
     }
     for index in copied_views {
         let text = texts[index].as_bytes();

@@ -7,8 +7,8 @@ use arrow_array::{ArrayRef, StructArray, UInt32Array};
 use arrow_schema::{DataType, Fields};
 use vertq_functions::vector::{Sequences, Texts};
 use vertq_plan::{Content, FOCUS, Field, Role, Uses};
-use vertq_semantic::runs::{NO_ROW, Runs};
 use vertq_semantic::markup;
+use vertq_semantic::runs::{NO_ROW, Runs};
 use vertq_values::{Error, Result, excerpt};
 
 use super::arrays::{array, list_of, text_array, too_large};
@@ -16,17 +16,24 @@ use crate::context::Context;
 use crate::expressions::documents::node_lists;
 use crate::rows::Rows;
 
-pub fn columns(cx: &Context<'_>, fields: &[Field], types: &Fields, rows: &Rows) -> Result<Vec<ArrayRef>> {
+pub fn columns(
+    cx: &Context<'_>,
+    fields: &[Field],
+    types: &Fields,
+    rows: &Rows,
+) -> Result<Vec<ArrayRef>> {
     let has_nested = fields.iter().any(|field| matches!(field.content, Content::Rows(_)));
     let mut input = has_nested.then(|| Rows { runs: Runs::Single(rows.batch.len), ..rows.clone() });
     let members = input.iter_mut().flat_map(|input| &mut input.groups).map(|groups| {
         groups.renumber();
         groups.rows.len
     });
-    let in_parallel = members.sum::<usize>() >= cx.runtime().thresholds.parallel_rows && cx.trace.is_none();
+    let in_parallel =
+        members.sum::<usize>() >= cx.runtime().thresholds.parallel_rows && cx.trace.is_none();
     cx.runtime().map_tasks(fields.len(), in_parallel, |index| {
         let field = &fields[index];
-        column(cx, field, types[index].data_type(), input.as_ref().unwrap_or(rows)).map_err(|error| error.at(&field.value.span))
+        column(cx, field, types[index].data_type(), input.as_ref().unwrap_or(rows))
+            .map_err(|error| error.at(&field.value.span))
     })
 }
 
@@ -41,14 +48,18 @@ fn column(cx: &Context<'_>, field: &Field, data_type: &DataType, rows: &Rows) ->
         Ok::<ArrayRef, Error>(Arc::new(StructArray::new(types.clone(), columns, None)))
     };
     let (runs, values) = match &field.content {
-        Content::Value(cast) if !field.list => return array(data, cast.firsts(environment, values(cx, field, rows)?)?),
+        Content::Value(cast) if !field.list => {
+            return array(data, cast.firsts(environment, values(cx, field, rows)?)?);
+        }
         Content::Value(cast) => {
             let (runs, items) = values(cx, field, rows)?.packed(cx.runtime())?;
             (runs, array(data, cast.apply(environment, items)?)?)
         }
         Content::Markup => {
             let lists = node_lists(cx, values(cx, field, rows)?)?;
-            let texts = Texts::build(lists.nodes.len(), |at, out| markup::append(data, lists.nodes[at], out));
+            let texts = Texts::build(lists.nodes.len(), |at, out| {
+                markup::append(data, lists.nodes[at], out)
+            });
             (lists.runs, text_array(data, texts.views(), None)?)
         }
         Content::Struct(fields) => {
@@ -66,12 +77,14 @@ fn column(cx: &Context<'_>, field: &Field, data_type: &DataType, rows: &Rows) ->
     };
     match (item, &runs) {
         (Some(item), runs) => {
-            let nulls = (field.role == Role::Total).then(|| runs.ranges().map(|own| !own.is_empty()).collect());
+            let nulls = (field.role == Role::Total)
+                .then(|| runs.ranges().map(|own| !own.is_empty()).collect());
             list_of(item, runs, values, nulls)
         }
         (None, Runs::Single(_)) => Ok(values),
         (None, runs) => {
-            let firsts: UInt32Array = runs.firsts().into_iter().map(|at| (at != NO_ROW).then_some(at)).collect();
+            let firsts: UInt32Array =
+                runs.firsts().into_iter().map(|at| (at != NO_ROW).then_some(at)).collect();
             arrow_select::take::take(&values, &firsts, None).map_err(too_large)
         }
     }
@@ -81,7 +94,8 @@ fn column(cx: &Context<'_>, field: &Field, data_type: &DataType, rows: &Rows) ->
 fn values(cx: &Context<'_>, field: &Field, rows: &Rows) -> Result<Sequences> {
     let values = cx.evaluate(&field.value, &rows.batch)?;
     if !field.list && values.has_several() {
-        let message = format!("a row has several `{}`: make it an array in the schema", excerpt(&field.name));
+        let message =
+            format!("a row has several `{}`: make it an array in the schema", excerpt(&field.name));
         return Err(Error::query(&field.value.span, message));
     }
     Ok(values)

@@ -29,16 +29,24 @@ fn arrow_field(field: &Field) -> ArrowField {
     let mark = match field.role {
         Role::Key => Some(KEY_METADATA),
         Role::Total => None,
-        _ => (matches!(field.content, Content::Markup) || is_markup(&field.value)).then_some(XML_METADATA),
+        _ => (matches!(field.content, Content::Markup) || is_markup(&field.value))
+            .then_some(XML_METADATA),
     };
-    let metadata: HashMap<_, _> = mark.map(|mark| (mark.to_owned(), "true".to_owned())).into_iter().collect();
+    let metadata: HashMap<_, _> =
+        mark.map(|mark| (mark.to_owned(), "true".to_owned())).into_iter().collect();
     let data_type = match field.list {
-        true => DataType::List(Arc::new(ArrowField::new_list_field(item, true).with_metadata(metadata.clone()))),
+        true => DataType::List(Arc::new(
+            ArrowField::new_list_field(item, true).with_metadata(metadata.clone()),
+        )),
         false => item,
     };
     ArrowField::new(&field.name, data_type, true).with_metadata(metadata)
 }
 
 fn is_markup(value: &Expr) -> bool {
-    if let Op::Invariant(inner) = &value.op { is_markup(inner) } else { value.is_call_of(Intrinsic::Markup) }
+    if let Op::Invariant(inner) = &value.op {
+        is_markup(inner)
+    } else {
+        value.is_call_of(Intrinsic::Markup)
+    }
 }

@@ -74,8 +74,8 @@ impl Ranked {
 
 impl Accumulator for Ranked {
     fn add(&mut self, cells: &Cells, values: &Members) -> Result<()> {
- self.is_sealed = false;
-       if self.needed != Needed::All && values.count <= values.groups.len() / 2 {
+        self.is_sealed = false;
+        if self.needed != Needed::All && values.count <= values.groups.len() / 2 {
             let (runs, chosen) = self.select(cells, values);
             self.parts.push(cells.take(&chosen));
             self.groups.extend(runs.owners());
@@ -98,7 +98,9 @@ impl Accumulator for Ranked {
     }
 
     fn seal(&mut self) {
- if std::mem::replace(&mut self.is_sealed, true) { return; }
+        if std::mem::replace(&mut self.is_sealed, true) {
+            return;
+        }
         let cells = Cells::concat(self.setup.input, std::mem::take(&mut self.parts));
         let groups = std::mem::take(&mut self.groups);
         let (runs, chosen) =
