@@ -57,3 +57,9 @@ pub fn plan(database: &Database, query: &str) -> String {
 pub fn refusal(database: &Database, query: &str) -> String {
     database.query(query).expect_err(query).to_string()
 }
+
+/// The twig as the last rule left it.
+pub fn last_rewrite(plan: &str) -> String {
+    let (rewrites, _) = plan.split_once("\n\nPlan\n").unwrap();
+    rewrites.rsplit("\n\n").next().unwrap().to_owned()
+}

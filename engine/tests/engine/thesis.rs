@@ -2,14 +2,14 @@
 
 use vertq::{Query, QueryOptions, Rule};
 
-use crate::support::{plan, rows, sample};
+use crate::support::{last_rewrite, plan, rows, sample};
 
 /// VERT^O: the query is one twig, and the `optional` nodes are no part of it.
 #[track_caller]
 fn assert_one_match(query: &str, optional: &[&str]) {
     let plan = plan(&sample("company.xml"), query);
     assert_eq!(plan.matches("Structural match").count(), 1, "{plan}");
-    let (matching, _) = plan.split_once("Extraction").unwrap();
+    let (matching, _) = plan.split_once("Plan\n").unwrap();
     assert!(optional.iter().all(|name| !matching.contains(name)), "{plan}");
 }
 
@@ -164,7 +164,7 @@ fn each_table_level_takes_more_out_of_the_twig() {
             disabled.iter().fold(QueryOptions::new(), |options, &rule| options.without_rule(rule));
         let plan = sample("bookstore.xml").explain(&query, &options).unwrap();
         assert!(plan.contains("Answer: 2 rows"));
-        plan.split("\n\n").filter(|part| part.contains("=> output")).last().unwrap().to_owned()
+        last_rewrite(&plan)
     };
     assert!(last_twig(&[Rule::PropertyTables]).contains("└─ = 2005"));
     assert!(last_twig(&[Rule::ObjectPropertyTables]).contains("/year  {property table: = 2005}"));
