@@ -2,7 +2,7 @@
 
 use vertq::{Database, Source};
 
-use crate::support::{declared, plan, rows, sample, table_rows};
+use crate::support::{declared, last_rewrite, plan, rows, sample, table_rows};
 
 const XML: &str = include_str!("../../../bench-data/samples/branches.xml");
 const BINARY: &str = include_str!("../../../bench-data/samples/branches.toml");
@@ -23,7 +23,7 @@ fn run(database: &Database, query: &str) -> (String, String) {
     let value = |row: &String| row.split('\'').nth(3).unwrap().to_owned();
     let values: Vec<_> = rows(database, query).iter().map(value).collect();
     let plan = plan(database, query);
-    let twig = plan.split("\n\n").filter(|part| part.contains("=> output")).last().unwrap();
+    let twig = last_rewrite(&plan);
     let steps = twig.lines().filter_map(|line| line.split_once('/')?.1.split(' ').next());
     let mut nodes: Vec<_> = steps.map(|step| step.trim_start_matches('/')).collect();
     nodes.sort_unstable();

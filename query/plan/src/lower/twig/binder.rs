@@ -175,6 +175,12 @@ impl<'a> Binder<'a> {
         };
         if kind == Kind::Text {
             keep_spelling(&mut expr);
+            // As in XPath 1.0, a row's total of nothing reads as NaN, or as false.
+            expr = match (&expr.op, &expr.kind) {
+                (Op::Aggregate(_), Kind::Number) => self.converted(expr, Conversion::Number),
+                (Op::Aggregate(_), Kind::Boolean) => self.converted(expr, Conversion::Boolean),
+                _ => expr,
+            };
         }
         let is_plain = match conversion {
             Conversion::First => matches!(expr.op, Op::Variable(_)),
