@@ -18,4 +18,4 @@ mod trace;
 
 pub use execution::Execution;
 pub use planned::Planned;
-pub use project::{KEY_METADATA, XML_METADATA, array, data_type, text_array};
+pub use project::{KEY_METADATA, XML_METADATA, array, data_type, table, text_array};

@@ -29,7 +29,15 @@ pub struct Environment {
 
 impl Environment {
     pub fn new(corpus: Arc<Corpus>, runtime: Runtime) -> Self {
-        let now = DateTime::now();
+        Self::at(DateTime::now(), corpus, runtime)
+    }
+
+    /// For following steps in other data. Caches are by the step, so it needs its own.
+    pub(crate) fn with_corpus(&self, corpus: Arc<Corpus>) -> Self {
+        Self::at(self.now, corpus, self.runtime.fresh())
+    }
+
+    fn at(now: DateTime, corpus: Arc<Corpus>, runtime: Runtime) -> Self {
         let implicit_timezone = now.timezone().unwrap_or(0);
         Self {
             corpus,

@@ -30,6 +30,11 @@ impl Runtime {
         Self { workers: Workers::new(threads), thresholds, cancel, by_plan, by_text, notes }
     }
 
+    /// With the same settings, and caches of its own.
+    pub fn fresh(&self) -> Self {
+        Self::new(self.workers.threads(), self.thresholds, self.cancel.clone())
+    }
+
     #[inline]
     pub fn check_cancelled(&self) {
         if self.cancel.as_ref().is_some_and(Cancel::is_cancelled) {

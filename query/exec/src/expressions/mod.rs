@@ -7,6 +7,8 @@ pub mod documents;
 pub mod invariant;
 pub mod logic;
 pub mod map;
+#[allow(dead_code)]
+pub mod navigate;
 mod node_test;
 pub mod path;
 pub mod predicates;

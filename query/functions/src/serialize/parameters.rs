@@ -59,6 +59,11 @@ pub struct Parameters {
 }
 
 impl Parameters {
+    /// For the method that can write any item.
+    pub fn adaptive() -> Self {
+        Self { method: Method::Adaptive, ..Self::default() }
+    }
+
     /// Sets a parameter from its text, in which each name is `Q{uri}local`. `code` is for a name
     /// or a value that is not valid.
     pub(super) fn set(&mut self, name: &str, text: &str, code: &str) -> Result<()> {

@@ -51,6 +51,7 @@ pub struct Tree {
     rows: usize,
     pub(crate) lazy: Option<Box<dyn Lazy>>,
     built: OnceLock<Built>,
+    as_database: OnceLock<Box<Environment>>,
     /// Each row's place among all trees, or zero. Trees take the order in which a query first
     /// meets them, which depends neither on batches nor on threads.
     ranks: OnceLock<Box<[AtomicU64]>>,
@@ -84,7 +85,8 @@ impl Tree {
         built: OnceLock<Built>,
     ) -> Arc<Self> {
         let id = CLOCK.fetch_add(1, Relaxed);
-        Arc::new(Self { id, kind, origin, rows, lazy, built, ranks: OnceLock::new() })
+        let (as_database, ranks) = Default::default();
+        Arc::new(Self { id, kind, origin, rows, lazy, built, as_database, ranks })
     }
 
     #[inline]
@@ -92,8 +94,14 @@ impl Tree {
         Temporary { tree: self.clone(), row: row as u32, node: Node::NULL }
     }
 
+    /// An environment whose database is its block.
+    pub fn as_database(&self, environment: &Environment) -> Result<&Environment> {
+        let corpus = self.corpus(environment)?;
+        Ok(self.as_database.get_or_init(|| environment.with_corpus(corpus.clone()).into()))
+    }
+
     /// Its block, which is built on the first call.
-    pub fn corpus(&self, environment: &Environment) -> Result<&Arc<Corpus>> {
+    pub(crate) fn corpus(&self, environment: &Environment) -> Result<&Arc<Corpus>> {
         if let Some(built) = self.built.get() {
             return Ok(&built.corpus);
         }
