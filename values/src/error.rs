@@ -48,6 +48,8 @@ struct Details {
     span: Option<Range<usize>>,
     source: Option<Arc<std::io::Error>>,
     raised: Option<Raised>,
+    /// No `try` catches it.
+    is_final: bool,
 }
 
 /// The arguments of `fn:error`.
@@ -79,6 +81,7 @@ impl Error {
             span: None,
             source: None,
             raised: None,
+            is_final: false,
         }))
     }
 
@@ -145,6 +148,26 @@ impl Error {
             self.0.span = Some(span.clone());
         }
         self
+    }
+
+    /// Gives it another place.
+    #[doc(hidden)]
+    pub fn moved_to(mut self, span: Range<usize>) -> Self {
+        self.0.span = Some(span);
+        self
+    }
+
+    /// Lets it pass every `try`.
+    #[doc(hidden)]
+    pub fn made_final(mut self) -> Self {
+        self.0.is_final = true;
+        self
+    }
+
+    /// Whether `try` can catch it.
+    #[doc(hidden)]
+    pub fn is_catchable(&self) -> bool {
+        self.0.kind == ErrorKind::Query && !self.0.is_final
     }
 
     /// Puts the place in `text`, which `origin` names, into the message.

@@ -23,6 +23,13 @@ impl Batch {
         Self { len: items.len(), variables: vec![(variable, Sequences::single(items))] }
     }
 
+    /// Makes it anew in the memory that it has.
+    pub fn refill(&mut self, len: usize, variables: impl Iterator<Item = (Variable, Sequences)>) {
+        self.len = len;
+        self.variables.clear();
+        self.variables.extend(variables);
+    }
+
     pub fn of_nodes(nodes: Vec<Node>) -> Self {
         Self::of_items(FOCUS, Items::Nodes(nodes))
     }

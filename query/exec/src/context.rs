@@ -2,11 +2,11 @@
 
 use vertq_functions::typing::effective_booleans;
 use vertq_functions::vector::Sequences;
-use vertq_functions::{Caller, Environment};
-use vertq_plan::{Expr, Operator};
+use vertq_functions::{Caller, Environment, Item};
+use vertq_plan::{Expr, Kind, Operator};
 use vertq_semantic::Collection;
 use vertq_semantic::runtime::Runtime;
-use vertq_values::Result;
+use vertq_values::{Atomic, Result};
 
 use crate::batch::Batch;
 use crate::rows::Rows;
@@ -45,6 +45,14 @@ impl<'a> Context<'a> {
         (self.dispatch.evaluate)(self, expr, batch)
     }
 
+    pub fn evaluate_all(&self, exprs: &[Expr], batch: &Batch) -> Result<Vec<Sequences>> {
+        let mut values = Vec::with_capacity(exprs.len());
+        for expr in exprs {
+            values.push(self.evaluate(expr, batch)?);
+        }
+        Ok(values)
+    }
+
     /// As [`Self::evaluate`], a morsel at a time and in parallel.
     pub fn evaluate_morsels(&self, expr: &Expr, batch: &Batch) -> Result<Sequences> {
         let parts = self.in_morsels(expr, batch, |morsel| self.evaluate(expr, morsel))?;
@@ -62,6 +70,17 @@ impl<'a> Context<'a> {
             return Ok(self.count(test, batch)?.into_iter().map(|count| count > 0).collect());
         }
         effective_booleans(self.evaluate(test, batch)?).map_err(|error| error.at(&test.span))
+    }
+
+    /// As [`Self::truths`], for a batch of one row.
+    pub fn truth(&self, test: &Expr, batch: &Batch) -> Result<bool> {
+        match test.kind {
+            Kind::Boolean => Ok(matches!(
+                self.evaluate(test, batch)?.item(0, 0),
+                Some(Item::Atomic(Atomic::Boolean(true)))
+            )),
+            _ => Ok(self.truths(test, batch)?[0]),
+        }
     }
 
     /// As [`Self::truths`], a morsel at a time and in parallel.

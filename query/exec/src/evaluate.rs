@@ -8,7 +8,9 @@ use vertq_values::{Atomic, Error, Result};
 
 use crate::batch::Batch;
 use crate::context::{Context, Dispatch};
-use crate::expressions::{documents, invariant, logic, map, path, predicates, reduce};
+use crate::expressions::{
+    apply, attempt, branches, documents, invariant, logic, map, navigate, path, predicates, reduce,
+};
 use crate::matching::select;
 use crate::rows::Rows;
 use crate::trace::Trace;
@@ -81,6 +83,12 @@ fn compute(cx: &Context<'_>, expr: &Expr, batch: &Batch) -> Result<Sequences> {
         }
         Op::Invariant(inner) => invariant::evaluate(cx, expr.id, inner, batch),
         Op::Scan(_) => invariant::by_document(cx, expr, select::nodes(cx, expr)?, batch),
+        Op::Apply(operation, operands) => apply::evaluate(cx, expr.id, operation, operands, batch),
+        Op::If(tested, otherwise) => branches::evaluate(cx, tested, otherwise, batch),
+        Op::Try(body, variable, catches) => attempt::evaluate(cx, body, *variable, catches, batch),
+        Op::Navigate(own) => {
+            navigate::follow(cx, cx.evaluate(&own.from, batch)?, &own.step, &own.test)
+        }
         Op::Join(own) => join::evaluate(cx, own, expr.is_ordered, batch),
     }
 }

@@ -12,10 +12,13 @@ mod matching;
 mod operators;
 mod planned;
 mod project;
+mod routines;
 mod rows;
 mod survey;
 mod trace;
+mod xquery;
 
 pub use execution::Execution;
 pub use planned::Planned;
 pub use project::{KEY_METADATA, XML_METADATA, array, data_type, table, text_array};
+pub use xquery::XQuery;

@@ -44,11 +44,7 @@ impl Planned {
             planner.start_log(text);
         }
         rewrite(&mut plan, &planner);
-        let explanation = is_explained.then(|| {
-            let tree: String =
-                Pen { text }.plan(&plan).lines().flat_map(|line| ["  ", line, "\n"]).collect();
-            format!("{}Plan\n{tree}", planner.take_log())
-        });
+        let explanation = is_explained.then(|| planner.explanation(&Pen { text }.plan(&plan)));
         let schema = Arc::new(Schema::new(arrow_fields(&plan.fields)));
         Ok(Self { environment, plan, text: text.clone(), schema, explanation })
     }

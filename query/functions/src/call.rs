@@ -36,6 +36,11 @@ pub trait Caller: Sync {
 
     /// The function that the query declares with this name, for `fn:function-lookup`.
     fn declared(&self, name: &QName, arity: usize) -> Option<FunctionItem>;
+
+    /// The value of a global variable of the plan, for one row.
+    fn global(&self, _index: u32) -> Result<Sequences> {
+        Err(Error::coded("XPST0008", "a variable of another query cannot be read"))
+    }
 }
 
 /// The caller where no query declares a function.

@@ -76,6 +76,15 @@ impl FunctionItem {
         Self::with_body(name, signature, Body::Coerced(function))
     }
 
+    /// The number and the captured values of a function of the plan.
+    pub fn as_plan(&self) -> Option<(u32, &[Value])> {
+        if let Body::Plan(number, captured) = self.body() {
+            Some((*number, captured))
+        } else {
+            None
+        }
+    }
+
     pub(crate) fn body(&self) -> &Body {
         self.opaque_body().downcast_ref().expect("every function item is made with a `Body`")
     }

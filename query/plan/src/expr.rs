@@ -50,6 +50,7 @@ impl Op {
             Self::Root => Uses::of(ROOT),
             Self::AtPosition(..) => Uses::of(POSITION),
             Self::Call(function, _) if function.has_effect => Uses::of(EFFECT),
+            Self::Apply(operation, _) if operation.has_effect() => Uses::of(EFFECT),
             _ => Uses::default(),
         };
         self.for_each_child(&mut |child, place| match place {

@@ -6,10 +6,11 @@ use vertq_functions::Function;
 use vertq_functions::aggregates::AggregateFunction;
 use vertq_functions::operators::{Cast, Coercion, Conversion, ValueTest};
 use vertq_semantic::table::ColumnId;
-use vertq_syntax::{Axis, SequenceType, Span};
-use vertq_values::{Arithmetic, Atomic, Comparison, Number, ValueType};
+use vertq_syntax::{Axis, KindTest, NameTest, SequenceType, Span};
+use vertq_values::{Arithmetic, Atomic, Collation, Comparison, Number, ValueType};
 
 use crate::numeric::Numeric;
+use crate::operation::Operation;
 use crate::uses::{Uses, Variable};
 
 /// A table. A query's first operator gets one row, which has no variables.
@@ -64,6 +65,59 @@ pub enum Operator {
         enough: Option<usize>,
     },
     Limit(usize),
+    /// XQuery's `group by`: a row for each group, in the order of their first members. Each of
+    /// `members` binds the values that an expression has in all of them.
+    GroupBy {
+        keys: Vec<GroupingKey>,
+        members: Vec<(Variable, Expr)>,
+    },
+    /// As [`Self::Sort`], by values of any type.
+    OrderBy {
+        keys: Vec<OrderKey>,
+        limit: Option<usize>,
+    },
+    /// Numbers the rows from one.
+    Number(Variable),
+    /// A row for each window on each row's sequence.
+    Windows(Box<Windows>),
+}
+
+/// Its value is at most one atomic value, as is that of an [`OrderKey`].
+#[derive(Clone, Debug)]
+pub struct GroupingKey {
+    pub variable: Variable,
+    pub value: Expr,
+    pub collation: Collation,
+}
+
+#[derive(Clone, Debug)]
+pub struct OrderKey {
+    pub value: Expr,
+    pub is_descending: bool,
+    pub empty_is_greatest: bool,
+    pub collation: Collation,
+}
+
+#[derive(Clone, Debug)]
+pub struct Windows {
+    pub source: Expr,
+    pub variable: Variable,
+    pub is_sliding: bool,
+    pub start: Edge,
+    /// Without one, a window ends where the next starts.
+    pub end: Option<Edge>,
+    /// A window that never ends is dropped.
+    pub needs_end: bool,
+}
+
+/// The test for the first or the last item of a window, and the variables that describe that item.
+#[derive(Clone, Debug)]
+pub struct Edge {
+    pub current: Option<Variable>,
+    pub position: Option<Variable>,
+    pub previous: Option<Variable>,
+    pub next: Option<Variable>,
+    pub when: Expr,
 }
 
 #[derive(Clone, Debug)]
@@ -259,6 +313,26 @@ pub enum Op {
     /// A path that is matched for all documents at once.
     Scan(Box<Scan>),
     Join(Box<Join>),
+    Apply(Operation, Vec<Expr>),
+    /// Each test with its result, and the result if none holds.
+    If(Vec<[Expr; 2]>, Box<Expr>),
+    /// Where it fails, the first of the others that names the error. The variable then holds an
+    /// array of the [`ERROR_PARTS`].
+    Try(Box<Expr>, Variable, Vec<(Vec<NameTest>, Expr)>),
+    Navigate(Box<Navigation>),
+}
+
+/// The variables of a `catch`.
+pub const ERROR_PARTS: [&str; 7] =
+    ["code", "description", "value", "module", "line-number", "column-number", "additional"];
+
+/// A step without predicates from nodes of any tree, in any order.
+#[derive(Clone, Debug)]
+pub struct Navigation {
+    pub from: Expr,
+    /// For those of the database.
+    pub step: Step,
+    pub test: KindTest,
 }
 
 #[derive(Clone, Debug)]

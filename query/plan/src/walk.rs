@@ -1,7 +1,8 @@
 //! Visiting the expressions inside a part of the plan.
 
 use crate::tree::{
-    Constraint, Content, Expr, Field, Op, Operator, Plan, Selection, Stage, Test, Twig, TwigNode,
+    Constraint, Content, Edge, Expr, Field, Op, Operator, Plan, Selection, Stage, Test, Twig,
+    TwigNode,
 };
 use crate::uses::{FOCUS, Variable};
 
@@ -52,7 +53,17 @@ macro_rules! walks {
                     Self::Union(terms)
                     | Self::Or(terms)
                     | Self::And(terms)
-                    | Self::Call(_, terms) => all(terms, Operand),
+                    | Self::Call(_, terms)
+                    | Self::Apply(_, terms) => all(terms, Operand),
+                    Self::If(branches, otherwise) => {
+                        branches.$iter().for_each(|branch| all(branch, Operand));
+                        visit(otherwise, Operand);
+                    }
+                    Self::Try(body, variable, catches) => {
+                        visit(body, Operand);
+                        catches.$iter().for_each(|(_, result)| visit(result, PerItem(*variable)));
+                    }
+                    Self::Navigate(navigation) => visit(&$($mut)? navigation.from, Operand),
                     Self::Aggregate(aggregate) => {
                         aggregate.argument.$iter().for_each(|argument| visit(argument, Operand))
                     }
@@ -116,7 +127,19 @@ macro_rules! walks {
                         keys.$iter().for_each(|key| visit(&$($mut)? key.value))
                     }
                     Self::Distinct { fields, .. } => $fields(fields, visit),
-                    Self::Limit(_) => {}
+                    Self::Limit(_) | Self::Number(_) => {}
+                    Self::GroupBy { keys, members } => {
+                        keys.$iter().for_each(|key| visit(&$($mut)? key.value));
+                        members.$iter().for_each(|(_, value)| visit(value));
+                    }
+                    Self::OrderBy { keys, .. } => {
+                        keys.$iter().for_each(|key| visit(&$($mut)? key.value))
+                    }
+                    Self::Windows(windows) => {
+                        visit(&$($mut)? windows.source);
+                        visit(&$($mut)? windows.start.when);
+                        windows.end.$iter().for_each(|end| visit(&$($mut)? end.when));
+                    }
                 }
             }
         }
@@ -201,15 +224,29 @@ impl Operator {
             Self::Unnest { variable, position, .. } => {
                 position.iter().chain([variable]).copied().collect()
             }
-            Self::Bind { variable, .. } => vec![*variable],
+            Self::Bind { variable, .. } | Self::Number(variable) => vec![*variable],
+            Self::GroupBy { keys, members } => {
+                keys.iter().map(|key| key.variable).chain(members.iter().map(|one| one.0)).collect()
+            }
+            Self::Windows(windows) => {
+                let edges = windows.end.iter().chain([&windows.start]);
+                edges.flat_map(Edge::bound).chain([windows.variable]).collect()
+            }
             Self::Group { keys, .. } => keys.iter().map(|key| key.variable).collect(),
             Self::Aggregate(totals) => totals.iter().map(|total| total.0).collect(),
             Self::Filter { .. }
             | Self::Prune(_)
             | Self::Sort { .. }
+            | Self::OrderBy { .. }
             | Self::Distinct { .. }
             | Self::Limit(_) => Vec::new(),
         }
+    }
+}
+
+impl Edge {
+    pub fn bound(&self) -> impl Iterator<Item = Variable> {
+        [self.current, self.position, self.previous, self.next].into_iter().flatten()
     }
 }
 

@@ -29,10 +29,19 @@ pub fn until(cx: &Context<'_>, decisive: bool, terms: &[Expr], batch: &Batch) ->
 }
 
 pub fn provided(cx: &Context<'_>, [value, test]: &[Expr; 2], batch: &Batch) -> Result<Sequences> {
-    let holds = cx.truths(test, batch)?;
-    if !holds.contains(&false) {
+    for_rows(cx, value, &cx.truths(test, batch)?, batch)
+}
+
+/// It is empty in the rows that are not `chosen`.
+pub fn for_rows(
+    cx: &Context<'_>,
+    value: &Expr,
+    chosen: &[bool],
+    batch: &Batch,
+) -> Result<Sequences> {
+    if !chosen.contains(&false) {
         return cx.evaluate(value, batch);
     }
-    let found = cx.evaluate(value, &batch.take_for(&value.uses, &set_indices(&holds)))?;
-    Ok(found.spread(&Runs::Single(batch.len).filtered(&holds)))
+    let found = cx.evaluate(value, &batch.take_for(&value.uses, &set_indices(chosen)))?;
+    Ok(found.spread(&Runs::Single(batch.len).filtered(chosen)))
 }

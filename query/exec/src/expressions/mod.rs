@@ -1,13 +1,15 @@
 //! The expressions that need more than a kernel.
 
 pub mod ancestors;
+pub mod apply;
+pub mod attempt;
 pub mod axes;
+pub mod branches;
 pub mod codes;
 pub mod documents;
 pub mod invariant;
 pub mod logic;
 pub mod map;
-#[allow(dead_code)]
 pub mod navigate;
 mod node_test;
 pub mod path;

@@ -1,17 +1,18 @@
 //! Predicates on each row's sequence.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use vertq_functions::operators::Coercion;
 use vertq_functions::typing::effective_booleans;
-use vertq_functions::vector::{Items, Numbers, Ranges, Sequences};
+use vertq_functions::vector::{Items, Numbers, Pool, Ranges, Sequences};
 use vertq_plan::{Expr, FOCUS, Op, POSITION, SIZE};
 use vertq_semantic::NodeLists;
 use vertq_semantic::runs::{Runs, set_indices};
 use vertq_values::{Comparison, Number, Result, power_of_ten};
 
 use super::documents::node_lists;
-use super::map::Mapped;
+use super::map::{Mapped, tentative};
 use crate::batch::Batch;
 use crate::context::Context;
 
@@ -29,17 +30,23 @@ pub fn apply(
             (Op::AtPosition(comparison, bound), _) => {
                 gather(cx, lists, *comparison, bound, is_reverse, outer)?
             }
-            (_, Some((pool, ranges))) if is_shared => {
-                let passing = pool.derived.get_or_build(predicate.id, || {
-                    let each = Sequences::single(pool.items.clone());
-                    Mapped::new(cx, pool, test_each(cx, each, predicate, false, &Batch::default())?)
-                })?;
+            (_, Some((pool, ranges)))
+                if is_shared && let Some(passing) = &*in_pool(cx, pool, predicate)? =>
+            {
                 passing.sliced(ranges)
             }
             _ => test_each(cx, lists, predicate, is_reverse, outer)?,
         };
     }
     Ok(lists)
+}
+
+fn in_pool(cx: &Context<'_>, pool: &Pool, predicate: &Expr) -> Result<Arc<Option<Mapped>>> {
+    pool.derived.get_or_build(predicate.id, || {
+        let each = Sequences::single(pool.items.clone());
+        let passing = test_each(cx, each, predicate, false, &Batch::default());
+        tentative(passing.and_then(|passing| Mapped::new(cx, pool, passing)))
+    })
 }
 
 fn test_each(

@@ -12,6 +12,7 @@ use vertq_values::Result;
 
 use crate::batch::Batch;
 use crate::context::Context;
+use crate::expressions::map::tentative;
 
 pub struct Sides<'a> {
     pub cx: &'a Context<'a>,
@@ -40,10 +41,13 @@ impl Sides<'_> {
     ) -> Result<Option<(Arc<T>, Keyed)>> {
         let Self { cx, join, pool, .. } = *self;
         let (key, given) = (&join.keys[index], &self.given[index]);
-        let own = pool.derived.get_or_build::<Sequences>(key.own.id, || {
-            cx.evaluate_morsels(&key.own, &Batch::of_items(join.variable, pool.items.clone()))
+        let own = pool.derived.get_or_build(key.own.id, || {
+            tentative(
+                cx.evaluate_morsels(&key.own, &Batch::of_items(join.variable, pool.items.clone())),
+            )
         })?;
-        let domain = Domain::of(cx.environment, [&own, given], key.comparison, key.coercion);
+        let Some(own) = &*own else { return Ok(None) };
+        let domain = Domain::of(cx.environment, [own, given], key.comparison, key.coercion);
         let read = |side: &Sequences, span| {
             let (runs, items) = side.clone().packed(cx.runtime())?;
             let values = Comparands::new(cx.environment, items, domain, key.coercion);
@@ -52,7 +56,7 @@ impl Sides<'_> {
         if domain == Domain::Atomics {
             return Ok(None);
         }
-        let build = || read(&own, &key.own.span).map(build);
+        let build = || read(own, &key.own.span).map(build);
         let table = pool.derived.get_or_build(domain.cache_key(key.own.id), build)?;
         Ok(Some((table, read(given, &key.given.span)?)))
     }

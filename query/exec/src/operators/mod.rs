@@ -4,16 +4,20 @@ mod aggregate;
 mod distinct;
 mod filter;
 mod group;
+mod group_by;
+mod order_by;
 mod prune;
 mod scan;
 mod sort;
 mod unnest;
 mod window;
+mod window_clause;
 
 use vertq_plan::Operator;
 use vertq_values::Result;
 
 use crate::context::Context;
+use crate::expressions::map::positions;
 use crate::rows::Rows;
 
 pub fn run(cx: &Context<'_>, operators: &[Operator], mut rows: Rows) -> Result<Rows> {
@@ -41,6 +45,15 @@ pub fn run(cx: &Context<'_>, operators: &[Operator], mut rows: Rows) -> Result<R
                 distinct::run(cx, rows, fields, enough.unwrap_or(usize::MAX))?
             }
             Operator::Limit(limit) => sort::limit(rows, *limit),
+            Operator::GroupBy { keys, members } => group_by::run(cx, rows, keys, members)?,
+            Operator::OrderBy { keys, limit } => {
+                order_by::run(cx, rows, keys, limit.unwrap_or(usize::MAX))?
+            }
+            Operator::Number(variable) => {
+                rows.batch.bind(*variable, positions(&rows.runs));
+                rows
+            }
+            Operator::Windows(windows) => window_clause::run(cx, rows, windows)?,
         };
     }
     Ok(rows)

@@ -18,15 +18,20 @@ pub fn run(cx: &Context<'_>, rows: Rows, keys: &[SortKey], limit: usize) -> Resu
         Ok((cells.map_err(|error| error.at(&key.value.span))?, key.descending))
     };
     let criteria: Vec<_> = keys.iter().map(column).collect::<Result<_>>()?;
-    let (mut order, mut offsets) = (Vec::new(), vec![0]);
-    for own in rows.runs.ranges() {
-        append_ordered(&criteria, own.start as u32..own.end as u32, limit, &mut order);
-        offsets.push(order.len() as u32);
-    }
-    timing.done(order.len(), |_| {
+    let rows = sorted(rows, limit, |a, b| compare_rows(&criteria, a, b));
+    timing.done(rows.batch.len, |_| {
         if limit < usize::MAX { "order by, keeping the top rows" } else { "order by" }.to_owned()
     });
-    Ok(rows.select(&order, Runs::from_offsets(offsets)))
+    Ok(rows)
+}
+
+pub fn sorted(rows: Rows, limit: usize, compare: impl Fn(u32, u32) -> Ordering) -> Rows {
+    let (mut order, mut offsets) = (Vec::new(), vec![0]);
+    for own in rows.runs.ranges() {
+        append_ordered(&compare, own.start as u32..own.end as u32, limit, &mut order);
+        offsets.push(order.len() as u32);
+    }
+    rows.select(&order, Runs::from_offsets(offsets))
 }
 
 pub fn limit(rows: Rows, limit: usize) -> Rows {
@@ -52,8 +57,13 @@ fn compare_rows(criteria: &[Criterion], a: u32, b: u32) -> Ordering {
 }
 
 /// Appends the first `limit` of these rows, in order. Ties keep the order that they had.
-fn append_ordered(criteria: &[Criterion], rows: Range<u32>, limit: usize, out: &mut Vec<u32>) {
-    let compare = |a: &u32, b: &u32| compare_rows(criteria, *a, *b).then(a.cmp(b));
+fn append_ordered(
+    compare: impl Fn(u32, u32) -> Ordering,
+    rows: Range<u32>,
+    limit: usize,
+    out: &mut Vec<u32>,
+) {
+    let compare = |a: &u32, b: &u32| compare(*a, *b).then(a.cmp(b));
     if limit >= rows.len() / 2 || limit == 0 {
         let start = out.len();
         out.extend(rows);

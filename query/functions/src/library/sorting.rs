@@ -9,6 +9,7 @@ use super::higher_order::call_for;
 use crate::call::Call;
 use crate::function::Function;
 use crate::item::Item;
+use crate::operators::ranks::{merge_sort, rank};
 use crate::typing::atomize;
 use crate::vector::{Items, Numbers, Sequences};
 
@@ -73,18 +74,6 @@ pub fn sorted_order(
     })
 }
 
-/// An integer that sorts as a double does, with NaN first and both zeros alike.
-fn rank(value: f64) -> i64 {
-    let size = value.abs().to_bits() as i64;
-    if value.is_nan() {
-        i64::MIN
-    } else if value < 0.0 {
-        -size
-    } else {
-        size
-    }
-}
-
 fn by_key<K: Ord>(runs: &Runs, keys: impl Iterator<Item = K>) -> Vec<u32> {
     let mut pairs: Vec<(K, u32)> = keys.zip(0..).collect();
     runs.ranges().for_each(|range| pairs[range].sort_unstable());
@@ -102,31 +91,4 @@ fn compare_keys(comparing: Comparing, left: &[Item], right: &[Item]) -> Result<O
         }
     }
     Ok(left.len().cmp(&right.len()))
-}
-
-/// The standard library's sorts take no errors, and may panic on an order that is not transitive,
-/// as that of floats, doubles and decimals together is not.
-fn merge_sort(
-    order: &mut [u32],
-    spare: &mut Vec<u32>,
-    compare: &impl Fn(u32, u32) -> Result<Ordering>,
-) -> Result<()> {
-    let mut right = order.len() / 2;
-    if right == 0 {
-        return Ok(());
-    }
-    merge_sort(&mut order[..right], spare, compare)?;
-    merge_sort(&mut order[right..], spare, compare)?;
-    spare.clear();
-    spare.extend(&order[..right]);
-    let mut next = 0;
-    for &element in spare.iter() {
-        while right < order.len() && compare(element, order[right])?.is_gt() {
-            order[next] = order[right];
-            (next, right) = (next + 1, right + 1);
-        }
-        order[next] = element;
-        next += 1;
-    }
-    Ok(())
 }

@@ -295,11 +295,7 @@ impl Comparands {
 }
 
 /// In XQuery, an untyped value that is no number is an error.
-pub(super) fn doubles(
-    environment: &Environment,
-    items: Items,
-    coercion: Coercion,
-) -> Result<Vec<f64>> {
+pub fn doubles(environment: &Environment, items: Items, coercion: Coercion) -> Result<Vec<f64>> {
     let is_checked = coercion == Coercion::Standard && !matches!(items, Items::Numbers(_));
     let written = is_checked.then(|| items.clone());
     let values = coercion.numbers(environment, items).into_doubles();

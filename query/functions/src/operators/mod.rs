@@ -7,12 +7,16 @@ mod comparands;
 mod compare;
 mod convert;
 mod extremes;
+pub(crate) mod ranks;
+mod scalars;
 mod value_test;
 
 pub use arithmetic::calculate;
 pub use coercion::Coercion;
 pub use column_cast::{Cast, present_nodes};
-pub use comparands::{Comparands, Domain};
+pub use comparands::{Comparands, Domain, doubles};
 pub use compare::compare;
 pub use convert::{Conversion, convert};
+pub use ranks::ranks;
+pub use scalars::{comparand, compare_values, signed};
 pub use value_test::{Literal, Probe, ValueTest, units_that_pass};

@@ -4,11 +4,25 @@ use vertq_values::excerpt;
 
 use super::outline::Tree;
 use super::pen::Pen;
+use crate::program::Program;
 use crate::tree::{Aggregate, Condition, Content, Distinct, Expr, Field, Op, Operator, Plan};
 
 impl Pen<'_> {
     pub fn plan(self, plan: &Plan) -> String {
         self.table(plan, "Project").text()
+    }
+
+    pub fn program(self, program: &Program) -> String {
+        let draw = |heading: String, expr: &Expr| Tree::new(heading, self.details(expr)).text();
+        let globals = program.globals.iter().map(|global| match global.is_declared {
+            true => (format!("Variable {}", excerpt(&global.name)), &global.value),
+            false => (format!("Once: {}", self.source(&global.value.span)), &global.value),
+        });
+        let routines =
+            program.routines.iter().map(|routine| (format!("Function {routine}"), &routine.body));
+        let parts = globals.chain(routines).filter(|part| !self.details(part.1).is_empty());
+        let body = (format!("Result {}", self.source(&program.body.span)), &program.body);
+        parts.chain([body]).map(|(heading, expr)| draw(heading, expr)).collect()
     }
 
     pub fn condition(self, condition: &Condition) -> String {
@@ -101,6 +115,17 @@ impl Pen<'_> {
                 return Tree::new(format!("Distinct{}", up_to(enough)), Vec::new());
             }
             Operator::Limit(limit) => format!("Limit {limit}"),
+            Operator::GroupBy { keys, .. } => {
+                format!("Group by {}", listed(keys, |key| source(&key.value)))
+            }
+            Operator::OrderBy { keys, limit } => {
+                let keys = listed(keys, |key| {
+                    source(&key.value) + if key.is_descending { " desc" } else { "" }
+                });
+                format!("Sort by {keys}{}", up_to(limit))
+            }
+            Operator::Number(_) => "Number".to_owned(),
+            Operator::Windows(windows) => format!("Windows on {}", source(&windows.source)),
         };
         let mut children = Vec::new();
         operator.for_each_expr(&mut |expr| children.extend(self.details(expr)));

@@ -2,5 +2,6 @@
 
 mod survey;
 pub mod twig;
+pub mod xquery;
 
 pub use survey::Survey;

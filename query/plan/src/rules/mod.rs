@@ -20,6 +20,7 @@ mod skip_ordering;
 
 pub use planner::Planner;
 
+use crate::program::Program;
 use crate::tree::{Expr, Op, Operator, Plan, Stage};
 
 /// Makes a lowered plan ready to run.
@@ -44,6 +45,10 @@ pub fn rewrite(plan: &mut Plan, planner: &Planner<'_>) {
     match_required::apply(&mut plan.operators, planner);
     plan.for_each_expr_mut(&mut |expr| finish(expr, planner));
     feed_joins::reduce_scan(&mut plan.operators, planner);
+}
+
+pub fn rewrite_program(program: &mut Program, planner: &Planner<'_>) {
+    program.for_each_expr_mut(&mut |expr, is_repeated| rewrite_expr(expr, is_repeated, planner));
 }
 
 /// Likewise for an expression on its own, which may be evaluated many times if `is_repeated`.
@@ -76,6 +81,7 @@ fn finish(expr: &mut Expr, planner: &Planner<'_>) {
                     }
                 }
             }
+            Op::Navigate(navigation) => navigation.step.id = planner.next_id(),
             Op::Join(join) => feed_joins::allow_index(join, planner),
             _ => {}
         }

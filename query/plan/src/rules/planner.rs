@@ -29,8 +29,10 @@ impl<'a> Planner<'a> {
         self.log.replace(Some((Pen { text }, String::new())));
     }
 
-    pub fn take_log(&self) -> String {
-        self.log.take().map(|log| log.1).unwrap_or_default()
+    /// Takes the log, and puts the drawing of the plan after it.
+    pub fn explanation(&self, plan: &str) -> String {
+        let tree: String = plan.lines().flat_map(|line| ["  ", line, "\n"]).collect();
+        format!("{}Plan\n{tree}", self.log.take().map(|log| log.1).unwrap_or_default())
     }
 
     /// No two parts of the plans of one planner have the same.

@@ -1,13 +1,12 @@
 //! Paths: each step's node test becomes the columns that pass it.
 
-use vertq_semantic::table::ColumnId;
 use vertq_semantic::{Name, NameKind, summary};
 use vertq_syntax::twig::{self as syntax, NodeTest, Start};
 use vertq_syntax::{Axis, Span};
 use vertq_values::{Error, Result, excerpt, namespace, nearest};
 
 use super::binder::{Binder, Place, Scope};
-use crate::axes;
+use crate::axes::columns_on;
 use crate::tree::{Expr, Kind, Op, Places, Step, Unlabelled};
 
 impl<'a> Binder<'a> {
@@ -172,7 +171,7 @@ impl<'a> Binder<'a> {
     fn any_depth(&self, from: &Expr, only_parents: bool) -> Step {
         let from = from.places().cloned().unwrap_or_default();
         let axis = Axis::DescendantOrSelf;
-        let columns = self.columns_on(&from, axis, None, |column, name| {
+        let columns = columns_on(self.data, &from, axis, None, |column, name| {
             name.kind != NameKind::Attribute
                 || !only_parents && from.columns.binary_search(&column).is_ok()
         });
@@ -191,7 +190,7 @@ impl<'a> Binder<'a> {
             NodeTest::Name { prefix, local } => {
                 let namespace =
                     self.namespace(prefix.as_deref(), local.is_some(), &written.span)?;
-                let columns = self.columns_on(&from, axis, local.as_deref(), |_, name| {
+                let columns = columns_on(self.data, &from, axis, local.as_deref(), |_, name| {
                     name.kind == principal
                         && namespace.is_none_or(|wanted| wanted == &*name.namespace)
                 });
@@ -201,7 +200,7 @@ impl<'a> Binder<'a> {
                 (columns, None)
             }
             NodeTest::Node => {
-                let columns = self.columns_on(&from, axis, None, |column, name| {
+                let columns = columns_on(self.data, &from, axis, None, |column, name| {
                     name.kind == principal
                         || goes_up && name.kind == NameKind::Document
                         || includes_self && from.columns.binary_search(&column).is_ok()
@@ -229,37 +228,6 @@ impl<'a> Binder<'a> {
             skips_blank: !self.settings.strict,
             ..Step::to(axis, columns, label)
         })
-    }
-
-    fn columns_on(
-        &self,
-        from: &Places,
-        axis: Axis,
-        local: Option<&str>,
-        passes: impl Fn(ColumnId, &Name) -> bool,
-    ) -> Vec<ColumnId> {
-        // Among very many names, the few columns of one name are quicker to test.
-        if let (true, Some(list)) = (axis.is_direct(), local.map(|local| self.data.list(local)))
-            && list.len() < from.columns.iter().map(|&c| self.data.child_edges(c).len()).sum()
-        {
-            let is_child = |&column: &ColumnId| {
-                self.data
-                    .parent_columns(column)
-                    .any(|parent| from.columns.binary_search(&parent).is_ok())
-                    && passes(column, self.data.name_of(column))
-            };
-            return list.iter().copied().filter(is_child).collect();
-        }
-        let mut columns = match (axes::reach(self.data, from, axis), local) {
-            (Some(columns), _) => columns,
-            (None, Some(local)) => self.data.list(local).to_vec(),
-            (None, None) => self.data.column_ids().collect(),
-        };
-        columns.retain(|&column| {
-            let name = self.data.name_of(column);
-            local.is_none_or(|local| local == &*name.local) && passes(column, name)
-        });
-        columns
     }
 
     /// The namespace that a name must have, or `None` if any will do.
