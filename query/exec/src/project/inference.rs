@@ -38,7 +38,7 @@ pub fn cells(environment: &Environment, items: &[&Item]) -> Result<Cells> {
 }
 
 fn write(environment: &Environment, item: &Item, out: &mut String) -> Result<()> {
-    environment.runtime.check_fits(out.len(), 3, "bytes of text")?;
+    let room = out.capacity();
     match (item, NodeRef::new(environment, item)) {
         (Item::Atomic(atomic), _) => atomic.write(out),
         (_, Some(node)) => out.push_str(trim(&node.string_value()?)),
@@ -48,7 +48,8 @@ fn write(environment: &Environment, item: &Item, out: &mut String) -> Result<()>
             &Parameters::adaptive(),
         )?),
     }
-    Ok(())
+    let has_grown = out.capacity() > room;
+    environment.runtime.check_fits(if has_grown { out.len() } else { 0 }, 3, "bytes of text")
 }
 
 /// The type that all items share, or else text.
