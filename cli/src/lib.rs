@@ -24,6 +24,7 @@ const EXAMPLES: &str = "\
 Examples:
   vertq query '//book[price < 50]/title' books.xml
   vertq query '//book { title, year, author? }' dump.xml.gz -o books.parquet
+  vertq xquery 'for $b in //book return <t>{ $b/title/text() }</t>' books.xml
   vertq explain '//book[price < 50]/title' books.xml
   vertq load books.vq dump.xml.gz && vertq query 'count(//book)' books.vq
 

@@ -15,13 +15,13 @@ use crate::{Error, Query, Result};
 /// Text columns are views of the database's own text, which they keep alive.
 #[derive(Clone, Debug)]
 pub struct Answer {
-    schema: SchemaRef,
-    batches: Vec<RecordBatch>,
-    notes: Vec<String>,
+    pub(crate) schema: SchemaRef,
+    pub(crate) batches: Vec<RecordBatch>,
+    pub(crate) notes: Vec<String>,
 }
 
 impl Answer {
-    /// The names and types of the columns, which do not depend on the rows that were found.
+    /// The names and types of the columns. A twig query's do not depend on the rows found.
     pub fn schema(&self) -> &SchemaRef {
         &self.schema
     }

@@ -15,10 +15,11 @@ use vertq_values::shown_path;
 use crate::output::plain;
 use crate::{
     AnswerStream, Database, Error, ErrorKind, LoadOptions, Query, QueryOptions, Result, Source,
-    Store,
+    Store, XQuery,
 };
 
 pub use vertq_plan::Facts;
+pub use vertq_store::destination::open as create;
 pub use vertq_xml::reads;
 
 /// Where the columns that all partitions share come from.
@@ -129,4 +130,14 @@ pub fn with_plain_strings(
             .map_err(|error| Error::new(ErrorKind::Limit, error.to_string()))?;
     }
     Ok((schema, pieces))
+}
+
+/// Whether the query has an `output:` option.
+pub fn sets_output(query: &XQuery) -> bool {
+    query.sets_output()
+}
+
+/// As [`Database::explain_plan`], for an XQuery.
+pub fn xquery_plan(database: &Database, query: &XQuery, options: &QueryOptions) -> Result<String> {
+    database.describe_xquery(query, options, false)
 }

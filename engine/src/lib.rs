@@ -16,6 +16,7 @@
 //!
 //! A [`Database`] holds the documents, a [`Query`] runs on it, and an [`Answer`] or an
 //! [`AnswerStream`] holds the rows. A [`Writer`] saves them as Parquet, CSV or another [`Format`].
+//! An [`XQuery`] gives a [`Sequence`] of items, which becomes an `Answer` too, or XML.
 //! A [`Store`] keeps loaded documents on disk, to be opened at once.
 //!
 //! The feature `polars` adds `Answer::to_polars`; the example `polars_to_parquet` shows a whole
@@ -36,6 +37,7 @@ mod prepared;
 mod schema;
 #[cfg(feature = "polars")]
 mod to_polars;
+mod xquery;
 
 pub use answer::{Answer, AnswerStream};
 pub use database::Database;
@@ -47,6 +49,7 @@ pub use vertq_plan::Rule;
 pub use vertq_semantic::runtime::Cancel;
 pub use vertq_store::{LoadOptions, Source, Store, StoredDocument};
 pub use vertq_values::{Error, ErrorKind, Result};
+pub use xquery::{Sequence, XQuery};
 
 /// The Arrow crates that answers are made of, in the version that vertq uses.
 pub mod arrow {

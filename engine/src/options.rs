@@ -11,6 +11,7 @@ use crate::{Cancel, Rule};
 pub struct QueryOptions {
     pub(crate) settings: Settings,
     pub(crate) flat: bool,
+    pub(crate) local_access: bool,
     pub(crate) threads: usize,
     pub(crate) thresholds: Thresholds,
     pub(crate) cancel: Option<Cancel>,
@@ -50,6 +51,11 @@ impl QueryOptions {
     /// Turns nested groups into one table, with a `level` column.
     pub fn flat(self, flat: bool) -> Self {
         Self { flat, ..self }
+    }
+
+    /// Lets an XQuery read local files and environment variables. It never opens the network.
+    pub fn local_access(self, local_access: bool) -> Self {
+        Self { local_access, ..self }
     }
 
     /// Uses at most this many threads. Zero, the default, means one for each core.

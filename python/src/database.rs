@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
-use vertq::{Query, Store};
+use vertq::{Query, Store, XQuery};
 
 use crate::answer::Answer;
 use crate::options::{Querying, Reading};
@@ -50,6 +50,30 @@ impl Database {
         interruptible(py, move |cancel| {
             let answer = database.run(&Query::parse(&text)?, &querying.options().cancel(cancel))?;
             Ok(answer.into())
+        })
+    }
+
+    fn xquery(&self, py: Python<'_>, text: String, querying: Querying) -> PyResult<Answer> {
+        let database = self.0.clone();
+        interruptible(py, move |cancel| {
+            let items =
+                database.evaluate(&XQuery::parse(&text)?, &querying.options().cancel(cancel))?;
+            Ok(items.to_answer()?.into())
+        })
+    }
+
+    /// The text, and the notes.
+    fn serialize(
+        &self,
+        py: Python<'_>,
+        text: String,
+        querying: Querying,
+    ) -> PyResult<(String, Vec<String>)> {
+        let database = self.0.clone();
+        interruptible(py, move |cancel| {
+            let items =
+                database.evaluate(&XQuery::parse(&text)?, &querying.options().cancel(cancel))?;
+            Ok((items.to_text()?, items.notes()))
         })
     }
 

@@ -42,6 +42,7 @@ impl Reading {
 pub struct Querying {
     strict: bool,
     flat: bool,
+    local_access: bool,
     threads: usize,
     namespaces: HashMap<String, String>,
     params: HashMap<String, String>,
@@ -49,8 +50,11 @@ pub struct Querying {
 
 impl Querying {
     pub fn options(self) -> QueryOptions {
-        let mut options =
-            QueryOptions::new().strict(self.strict).flat(self.flat).threads(self.threads);
+        let mut options = QueryOptions::new()
+            .strict(self.strict)
+            .flat(self.flat)
+            .local_access(self.local_access)
+            .threads(self.threads);
         for (prefix, uri) in self.namespaces {
             options = options.namespace(prefix, uri);
         }

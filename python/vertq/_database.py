@@ -57,6 +57,21 @@ class Database:
         warn(answer.notes)
         return answer
 
+    def xquery(self, text: str, /, **params: Value) -> Answer:
+        """Runs an XQuery for a table, in which a map is a row.
+
+        Each keyword is the value of an external variable.
+        """
+        answer = Answer(self._native.xquery(text, self._with_params(params)))
+        warn(answer.notes)
+        return answer
+
+    def serialize(self, text: str, /, **params: Value) -> str:
+        """Runs an XQuery for XML, or for what its `output:` options ask."""
+        serialized, notes = self._native.serialize(text, self._with_params(params))
+        warn(notes)
+        return serialized
+
     def explain(self, text: str, /, **params: Value) -> str:
         """Runs a query and describes how: each rewrite, and each step's rows and time."""
         return self._native.explain(text, self._with_params(params))
@@ -70,16 +85,23 @@ class Database:
         return Schema(*self._native.schema())
 
     def with_options(
-        self, *, namespaces: Mapping[str, str] | None = None, flat: bool | None = None
+        self,
+        *,
+        namespaces: Mapping[str, str] | None = None,
+        flat: bool | None = None,
+        local_access: bool | None = None,
     ) -> "Database":
         """The same data, with other options for its queries.
 
         `namespaces` binds prefixes to URIs. `flat` turns nested groups into one table.
+        `local_access` lets an XQuery read local files and environment variables.
         """
         querying = self._querying.copy()
         querying["namespaces"] = {**querying["namespaces"], **(namespaces or {})}
         if flat is not None:
             querying["flat"] = flat
+        if local_access is not None:
+            querying["local_access"] = local_access
         return Database(self._native, querying)
 
     def _with_params(self, params: Mapping[str, Value]) -> Querying:

@@ -28,6 +28,7 @@ class Reading(TypedDict):
 class Querying(TypedDict):
     strict: bool
     flat: bool
+    local_access: bool
     threads: int
     namespaces: dict[str, str]
     params: dict[str, str]
@@ -67,6 +68,7 @@ def querying(given: Reading) -> Querying:
     return Querying(
         strict=given["strict"],
         flat=False,
+        local_access=False,
         threads=given["threads"],
         namespaces=given["namespaces"],
         params={},

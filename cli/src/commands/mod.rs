@@ -6,6 +6,7 @@ mod query;
 mod schema;
 mod store;
 mod tables;
+mod xquery;
 
 use clap::Subcommand;
 
@@ -15,6 +16,8 @@ use crate::failure::Result;
 #[derive(Subcommand)]
 pub(crate) enum Command {
     Query(query::QueryCommand),
+    #[command(name = "xquery")]
+    XQuery(xquery::XQueryCommand),
     Explain(explain::ExplainCommand),
     Schema(schema::SchemaCommand),
     Tables(tables::TablesCommand),
@@ -27,6 +30,7 @@ impl Command {
     pub(crate) fn run(&self, console: &Console) -> Result<()> {
         match self {
             Self::Query(command) => command.run(console),
+            Self::XQuery(command) => command.run(console),
             Self::Explain(command) => command.run(console),
             Self::Schema(command) => command.run(console),
             Self::Tables(command) => command.run(console),

@@ -1,19 +1,18 @@
 //! `vertq query`
 
-use std::num::NonZeroU32;
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use clap::Args;
-use vertq::{Answer, Database, Query, QueryOptions};
+use vertq::Query;
 
 use crate::batch;
-use crate::console::{self, Console};
+use crate::console::Console;
 use crate::failure::Result;
 use crate::input::InputArgs;
 use crate::output::OutputArgs;
 use crate::query_options::QueryArgs;
-use crate::stats::Stats;
+use crate::stats::StatsArgs;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -49,13 +48,8 @@ pub(crate) struct QueryCommand {
     #[command(flatten)]
     options: QueryArgs,
 
-    /// End standard error with a line of JSON: times, rows and index sizes
-    #[arg(long)]
-    stats: bool,
-
-    /// Run the query N times and report the median time; implies --stats
-    #[arg(long, value_name = "N")]
-    repeat: Option<NonZeroU32>,
+    #[command(flatten)]
+    stats: StatsArgs,
 }
 
 impl QueryCommand {
@@ -78,7 +72,7 @@ impl QueryCommand {
         let database = self.input.open(console)?;
         let load = started.elapsed();
 
-        if !self.stats && self.repeat.is_none() {
+        if !self.stats.is_wanted() {
             let mut stream = database.stream(&query, &options)?;
             let writer_notes = output.write(stream.schema().clone(), || stream.next_batch())?;
             console.notes(&stream.notes());
@@ -86,41 +80,14 @@ impl QueryCommand {
             return Ok(());
         }
 
-        let (answer, runs) = self.timed_runs(&database, &options)?;
-        let mut batches = answer.batches().iter().cloned();
-        let writer_notes = output.write(answer.schema().clone(), || Ok(batches.next()))?;
-        console.notes(answer.notes());
-        console.notes(&writer_notes);
-        let stats = Stats {
-            load,
-            runs,
-            rows: answer.rows(),
-            labelled_nodes: database.labelled_nodes(),
-            inverted_lists: database.inverted_lists(),
-        };
-        console::say(&stats.to_string());
+        let (answer, runs) =
+            self.stats.timed(|| database.run(&Query::parse(self.text())?, &options))?;
+        output.write_answer(&answer, console)?;
+        self.stats.report(&database, load, runs, answer.rows());
         Ok(())
     }
 
     fn text(&self) -> &str {
         self.query.as_deref().unwrap_or_default()
-    }
-
-    /// The last run's answer, and each run's time from query text to finished batches.
-    fn timed_runs(
-        &self,
-        database: &Database,
-        options: &QueryOptions,
-    ) -> Result<(Answer, Vec<Duration>)> {
-        let wanted = self.repeat.map_or(1, NonZeroU32::get) as usize;
-        let mut runs = Vec::new();
-        loop {
-            let started = Instant::now();
-            let answer = database.run(&Query::parse(self.text())?, options)?;
-            runs.push(started.elapsed());
-            if runs.len() == wanted {
-                return Ok((answer, runs));
-            }
-        }
     }
 }

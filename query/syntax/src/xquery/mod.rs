@@ -27,6 +27,8 @@ pub use namespaces::Namespaces;
 pub use settings::Settings;
 pub use tree::*;
 
+use std::collections::BTreeMap;
+
 use vertq_values::Result;
 
 use crate::SequenceType;
@@ -35,6 +37,14 @@ use scanner::Parser;
 /// Parses a main or a library module.
 pub fn parse(text: &str) -> Result<Module> {
     Parser::run(text, Parser::module)
+}
+
+/// As [`parse`], with more prefixes that are declared beforehand.
+pub fn parse_with(text: &str, prefixes: &BTreeMap<String, String>) -> Result<Module> {
+    Parser::run(text, |parser| {
+        parser.namespaces = Namespaces::predeclaring(prefixes);
+        parser.module()
+    })
 }
 
 /// Parses a type with the predeclared prefixes.

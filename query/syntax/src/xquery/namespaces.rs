@@ -61,6 +61,13 @@ impl Namespaces {
         std::iter::successors(self.0.as_deref(), |scope| scope.outer.0.as_deref())
     }
 
+    /// The scope of a prolog, which may declare these prefixes again.
+    pub(super) fn predeclaring(prefixes: &BTreeMap<String, String>) -> Self {
+        let mut outer = Self::default();
+        prefixes.iter().for_each(|(prefix, uri)| _ = outer.declare(prefix, uri));
+        Self(Some(Arc::new(Scope { outer, ..Scope::default() })))
+    }
+
     /// The scope of a start tag, to declare its namespaces in.
     pub(super) fn inside_tag(&self) -> Self {
         Self(Some(Arc::new(Scope { is_tag: true, outer: self.clone(), ..Scope::default() })))
