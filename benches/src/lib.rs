@@ -7,12 +7,15 @@ pub mod experiments;
 pub mod heap;
 pub mod peers;
 pub mod process;
+pub mod release;
 pub mod report;
 pub mod rows;
 pub mod session;
 pub mod studies;
 pub mod timing;
 pub mod twigstack;
+#[path = "../peers/vertq_driver.rs"]
+pub mod vertq_driver;
 pub mod workload;
 
 /// An error is only ever shown to the person who runs the benchmark.

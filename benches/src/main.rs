@@ -10,7 +10,7 @@ use clap::builder::PossibleValuesParser;
 use vertq_bench::peers::Peer;
 use vertq_bench::report::{Page, Section, figure, machine};
 use vertq_bench::session::Session;
-use vertq_bench::{Result, about, data, experiments, heap, process};
+use vertq_bench::{Result, about, data, experiments, heap, process, vertq_driver};
 
 #[global_allocator]
 static ALLOCATOR: heap::Counter = heap::Counter;
@@ -63,6 +63,10 @@ struct Arguments {
     #[arg(long, value_name = "FILE", default_value = "python3")]
     python: PathBuf,
 
+    /// A copy of an earlier release's source, which is built there and compared with
+    #[arg(long, value_name = "DIR")]
+    release: Option<PathBuf>,
+
     /// BaseX's library
     #[arg(long, value_name = "FILE", default_value = "/usr/share/java/basex.jar")]
     basex_jar: PathBuf,
@@ -78,6 +82,7 @@ fn main() -> ExitCode {
     let outcome = match words.get(1).and_then(|word| word.to_str()) {
         Some(process::AS_VERTQ) => return vertq_cli::run(&words[1..]).into(),
         Some(process::AS_LAUNCHER) => process::launch(&words[2..]),
+        Some(process::AS_DRIVER) if words.len() == 3 => vertq_driver::serve(words[2].as_ref()),
         _ => run(Arguments::parse()),
     };
     outcome.map_or_else(
@@ -127,6 +132,7 @@ fn prepare(arguments: &Arguments) -> Result<Session> {
         python: arguments.python.clone(),
         basex_jar: arguments.basex_jar.clone(),
         peers: arguments.peers.clone(),
+        release: arguments.release.clone(),
         scratch: about(&std::env::temp_dir(), tempfile::TempDir::with_prefix("vertq-bench-"))?,
     };
     let named = &arguments.cases;

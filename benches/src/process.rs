@@ -11,6 +11,8 @@ use crate::timing::median;
 pub const AS_VERTQ: &str = "--as-vertq";
 /// As the harness's first argument: run the other arguments, and print their [`Cost`].
 pub const AS_LAUNCHER: &str = "--as-launcher";
+/// As the harness's first argument: be a driver for vertq, on the file that follows.
+pub const AS_DRIVER: &str = "--as-driver";
 
 #[derive(Clone, Copy, Debug)]
 pub struct Cost {

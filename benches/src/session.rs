@@ -28,6 +28,8 @@ pub struct Session {
     pub python: PathBuf,
     pub basex_jar: PathBuf,
     pub peers: Vec<Peer>,
+    /// The source of an earlier release.
+    pub release: Option<PathBuf>,
     /// Removed when the session ends.
     pub scratch: tempfile::TempDir,
 }

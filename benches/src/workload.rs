@@ -56,6 +56,11 @@ pub fn own() -> Result<Vec<Case>> {
     Ok(suites.collect::<Result<Vec<_>>>()?.concat())
 }
 
+/// Queries on XMark that invite quadratic work.
+pub fn cliffs() -> Result<Vec<Case>> {
+    parse("cliffs", include_str!("../workloads/cliffs.toml"))
+}
+
 /// The cases of a file that have `bench = true`. They gain the forms that `workloads/forms.toml`
 /// has under their names, unless they bring their own.
 pub fn read(path: &Path) -> Result<Vec<Case>> {

@@ -1,10 +1,12 @@
 //! The experiments, one to a file.
 
+mod cliffs;
 mod grouping;
 mod loading;
 mod nodes;
 mod outer_joins;
 mod peers;
+mod release;
 mod scaling;
 mod store;
 mod threads;
@@ -23,8 +25,10 @@ pub struct Experiment {
 }
 
 /// In the order in which they run.
-pub const ALL: [Experiment; 10] = [
+pub const ALL: [Experiment; 12] = [
     Experiment { name: "peers", title: "Warm queries against the peers", run: peers::run },
+    Experiment { name: "release", title: "Beside the release", run: release::run },
+    Experiment { name: "cliffs", title: "Queries that invite quadratic work", run: cliffs::run },
     Experiment { name: "twigstack", title: "TwigStack and the table levels", run: twigstack::run },
     Experiment { name: "nodes", title: "Labelled nodes and inverted lists", run: nodes::run },
     Experiment { name: "outer-joins", title: "One match or outer joins", run: outer_joins::run },

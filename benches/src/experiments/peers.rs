@@ -88,7 +88,8 @@ fn ask_all(
             Some(query) => export(database, &query, session.scratch.path())?,
             None => xml.into(),
         };
-        let mut driver = Driver::new(installed, data, session.scratch.path(), session.patience);
+        let mut driver =
+            Driver::new(&installed.command, data, session.scratch.path(), session.patience);
         // A timeout restarts the peer, cold, so all checks come before the warm-up.
         let mut check = |form: &str, rows: &[Value]| {
             difference(&driver.rows(form)?, rows).map_or(Ok(()), |how| Err(Failure::Error(how)))

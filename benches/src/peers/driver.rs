@@ -8,6 +8,7 @@
 //!
 //! In place of `ok`, a reply may be `inexpressible`, or `error` and a message.
 
+use std::ffi::OsString;
 use std::io::{BufRead, BufReader, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
@@ -16,7 +17,6 @@ use std::time::Duration;
 
 use serde::de::DeserializeOwned;
 
-use super::Installed;
 use crate::rows::Value;
 
 const LOAD_SECONDS: f64 = 3600.0;
@@ -37,7 +37,7 @@ impl<E: std::error::Error> From<E> for Failure {
 
 /// A peer on one file. Its process starts with the first request, and again after a timeout.
 pub struct Driver<'a> {
-    peer: &'a Installed,
+    command: &'a [OsString],
     data: PathBuf,
     query_file: PathBuf,
     patience: f64,
@@ -50,8 +50,8 @@ struct Process {
 }
 
 impl<'a> Driver<'a> {
-    pub fn new(peer: &'a Installed, data: PathBuf, scratch: &Path, patience: f64) -> Self {
-        Self { peer, data, query_file: scratch.join("query.txt"), patience, process: None }
+    pub fn new(command: &'a [OsString], data: PathBuf, scratch: &Path, patience: f64) -> Self {
+        Self { command, data, query_file: scratch.join("query.txt"), patience, process: None }
     }
 
     pub fn rows(&mut self, query: &str) -> Result<Vec<Value>, Failure> {
@@ -75,8 +75,8 @@ impl<'a> Driver<'a> {
     }
 
     fn start(&self) -> Result<Process, Failure> {
-        let mut command = Command::new(&self.peer.command[0]);
-        command.args(&self.peer.command[1..]).arg(&self.data);
+        let mut command = Command::new(&self.command[0]);
+        command.args(&self.command[1..]).arg(&self.data);
         let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
         let (sender, lines) = channel();
         if let Some(output) = child.stdout.take() {

@@ -21,9 +21,11 @@ fn run(folder: &Path, arguments: &[&str]) -> (bool, String, String) {
 fn the_thesis_experiments_agree_on_our_workload() {
     let folder = tempfile::tempdir().unwrap();
     let (passed, said, page) =
-        run(folder.path(), &["--only", "twigstack,nodes,outer-joins,grouping"]);
+        run(folder.path(), &["--only", "cliffs,twigstack,nodes,outer-joins,grouping"]);
     assert!(passed, "{said}");
-    for words in ["mean of 9 thesis queries", "| three optional |", "| lineitem, depth 6 |"] {
+    for words in
+        ["| band-join |", "mean of 9 thesis queries", "| three optional |", "| lineitem, depth 6 |"]
+    {
         assert!(page.contains(words), "{words} is not in {page}");
     }
     let chart = fs::read_to_string(folder.path().join("charts/twigstack-1.svg")).unwrap();

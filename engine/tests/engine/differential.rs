@@ -2,10 +2,10 @@
 //!
 //! `VERTQ_SEEDS=5000` tries more documents than the default.
 
-use vertq::{Database, LoadOptions, Query, QueryOptions, Rule, Source};
+use vertq::{Database, LoadOptions, Query, QueryOptions, Source};
 use vertq_reference::{Family, Settings, difference, evaluate, random_documents, random_query};
 
-use crate::support::{declared, json_lines, plan};
+use crate::support::{declared, json_lines, plan, rule_settings};
 
 const QUERIES_FOR_EACH: u64 = 12;
 
@@ -31,15 +31,6 @@ const POOR: &str = "
         { objects = ['r', 'm', 'i'] },
     ]";
 
-/// All rules, none, thresholds that reach every parallel path, and each rule left out; on one and two threads in turn.
-fn rule_settings() -> Vec<QueryOptions> {
-    let none =
-        Rule::ALL.iter().fold(QueryOptions::new(), |options, &rule| options.without_rule(rule));
-    let each = Rule::ALL.iter().map(|&rule| QueryOptions::new().without_rule(rule));
-    let tiny = QueryOptions::new().tiny_thresholds();
-    [QueryOptions::new(), none, tiny.clone(), tiny].into_iter().chain(each).collect()
-}
-
 fn agree(family: Family, strict: bool) {
     let seeds = std::env::var("VERTQ_SEEDS").map_or(25, |seeds| seeds.parse().unwrap());
     let mut failures = Vec::new();
@@ -50,12 +41,15 @@ fn agree(family: Family, strict: bool) {
         let sources = documents.iter().map(|(name, xml)| Source::bytes(*name, *xml));
         let inferred = Database::open_with(sources.clone(), &LoadOptions::new()).unwrap();
         let others = [DECLARED, POOR].map(|toml| declared(sources.clone(), toml).unwrap());
+        let split =
+            Database::open_with(sources.clone(), &LoadOptions::new().block_nodes(7)).unwrap();
         for number in 0..QUERIES_FOR_EACH {
             let text = random_query(family, &documents, seed * QUERIES_FOR_EACH + number);
             let wanted =
                 evaluate(&documents, &text, &Settings { strict, ..Settings::default() }).unwrap();
             let settings = rule_settings().into_iter().map(|options| (&inferred, options));
             let settings = settings.chain(others.iter().map(|other| (other, QueryOptions::new())));
+            let settings = settings.chain([(&split, QueryOptions::new().tiny_thresholds())]);
             let fault = settings.enumerate().find_map(|(index, (database, options))| {
                 let options = options.strict(strict).threads(1 + (index + number as usize) % 2);
                 match Query::parse(&text).and_then(|query| database.run(&query, &options)) {
@@ -95,6 +89,11 @@ fn joins() {
 #[test]
 fn groups() {
     agree(Family::Groups, false);
+}
+
+#[test]
+fn correlated() {
+    agree(Family::Correlated, false);
 }
 
 /// Otherwise the runs above would only repeat those with inferred semantics.

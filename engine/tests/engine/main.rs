@@ -8,6 +8,7 @@ mod language;
 mod lossless;
 mod manual;
 mod partitions;
+mod plans;
 #[cfg(feature = "polars")]
 mod polars;
 mod relationships;

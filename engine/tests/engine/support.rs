@@ -1,4 +1,6 @@
-use vertq::{Answer, Database, Format, LoadOptions, Query, QueryOptions, Source, Table, Writer};
+use vertq::{
+    Answer, Database, Format, LoadOptions, Query, QueryOptions, Rule, Source, Table, Writer,
+};
 
 pub fn json_lines(answer: &Answer) -> String {
     let mut out = Vec::new();
@@ -62,4 +64,13 @@ pub fn refusal(database: &Database, query: &str) -> String {
 pub fn last_rewrite(plan: &str) -> String {
     let (rewrites, _) = plan.split_once("\n\nPlan\n").unwrap();
     rewrites.rsplit("\n\n").next().unwrap().to_owned()
+}
+
+/// All rules, none, thresholds that reach every parallel path, and each rule left out.
+pub fn rule_settings() -> Vec<QueryOptions> {
+    let none =
+        Rule::ALL.iter().fold(QueryOptions::new(), |options, &rule| options.without_rule(rule));
+    let each = Rule::ALL.iter().map(|&rule| QueryOptions::new().without_rule(rule));
+    let tiny = QueryOptions::new().tiny_thresholds();
+    [QueryOptions::new(), none, tiny.clone(), tiny].into_iter().chain(each).collect()
 }

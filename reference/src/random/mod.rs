@@ -4,6 +4,7 @@
 //! block, the spelling of `xml()` and timestamps, and any order or test that rests on rounding.
 
 mod blocks;
+mod correlated;
 mod document;
 mod expression;
 mod groups;
@@ -25,11 +26,14 @@ pub enum Family {
     Joins,
     /// Grouping trees and aggregates.
     Groups,
+    /// Rows against many other nodes, which an engine must not do pair by pair.
+    Correlated,
 }
 
 impl Family {
     /// Every family.
-    pub const ALL: [Family; 4] = [Family::Paths, Family::Blocks, Family::Joins, Family::Groups];
+    pub const ALL: [Family; 5] =
+        [Family::Paths, Family::Blocks, Family::Joins, Family::Groups, Family::Correlated];
 }
 
 /// A valid query for `documents`, which must come from [`random_documents`]. It needs no
@@ -53,6 +57,7 @@ fn write_query(family: Family, seed: u64) -> String {
         Family::Blocks => writer.block_query(),
         Family::Joins => writer.join_query(),
         Family::Groups => writer.group_query(),
+        Family::Correlated => writer.correlated_query(),
     }
 }
 
