@@ -4,6 +4,9 @@
 
 use std::ops::Range;
 
+use vertq_values::Profile;
+
+use crate::table::ColumnId;
 use crate::{Anchor, Block, Collection, Mark, NameKind, Node, Stream};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -81,6 +84,15 @@ impl Collection {
                 marks.get(next).is_none_or(|mark| mark.next > inside.end)
             }
         }
+    }
+
+    /// Whether the tables show that each node of a column has one child, which is text.
+    pub fn holds_one_text(&self, id: ColumnId) -> bool {
+        let column = self.column(id);
+        self.name_of(id).kind == NameKind::Element
+            && !self.has_elements(id)
+            && self.marks(column.segment, Stream::Marks).is_empty()
+            && column.profile().flags & Profile::EMPTY == 0
     }
 
     fn unlabelled_value(&self, node: Node) -> &str {

@@ -55,6 +55,9 @@ impl<'a> Context<'a> {
 
     /// As [`Self::evaluate`], a morsel at a time and in parallel.
     pub fn evaluate_morsels(&self, expr: &Expr, batch: &Batch) -> Result<Sequences> {
+        if batch.len == 1 {
+            return self.evaluate(expr, batch);
+        }
         let parts = self.in_morsels(expr, batch, |morsel| self.evaluate(expr, morsel))?;
         Sequences::concat(parts, self.runtime())
     }

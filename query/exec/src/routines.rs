@@ -8,7 +8,7 @@ use std::sync::OnceLock;
 use vertq_functions::typing::coerce;
 use vertq_functions::vector::Sequences;
 use vertq_functions::{Caller, FunctionItem, Item, invoke};
-use vertq_plan::{Expr, Op, Operation, Operator, Program, Routine};
+use vertq_plan::{Expr, Op, Operation, Operator, Program, Routine, Variable};
 use vertq_semantic::runs::taken;
 use vertq_values::{Error, QName, Result, stack};
 
@@ -133,7 +133,12 @@ fn until_tail(cx: &Context<'_>, mut expr: &Expr, batch: &mut Batch) -> Result<Re
                 result
             }
             Op::Apply(Operation::Call { routine, .. }, arguments) => {
-                return Ok(Rest::Call(*routine, cx.evaluate_all(arguments, batch)?));
+                return Ok(Rest::Call(*routine, last_values(cx, arguments, batch)?));
+            }
+            _ if extended(expr).is_some() => {
+                return Ok(Rest::Done(
+                    last_values(cx, std::slice::from_ref(expr), batch)?.remove(0),
+                ));
             }
             Op::Apply(Operation::Invoke, operands) => {
                 let (function, arguments) =
@@ -143,6 +148,34 @@ fn until_tail(cx: &Context<'_>, mut expr: &Expr, batch: &mut Batch) -> Result<Re
             _ => return cx.evaluate(expr, batch).map(Rest::Done),
         }
     }
+}
+
+/// The variable and the rest of `($variable, rest)`.
+fn extended(expr: &Expr) -> Option<(Variable, &[Expr])> {
+    let Op::Apply(Operation::Sequence, parts) = &expr.op else { return None };
+    let [Expr { op: Op::Variable(variable), .. }, rest @ ..] = &parts[..] else { return None };
+    Some((*variable, rest))
+}
+
+/// The last that a batch is needed for. It gives up the sequences that are extended, so an
+/// accumulator grows in place.
+fn last_values(cx: &Context<'_>, exprs: &[Expr], batch: &mut Batch) -> Result<Vec<Sequences>> {
+    let (mut values, mut rests) = (Vec::with_capacity(exprs.len()), Vec::new());
+    for (index, expr) in exprs.iter().enumerate() {
+        values.push(match extended(expr) {
+            Some((variable, rest)) if let Some(first) = batch.get(variable) => {
+                rests.push((index, cx.evaluate_all(rest, batch)?));
+                first.clone()
+            }
+            _ => cx.evaluate(expr, batch)?,
+        });
+    }
+    batch.refill(batch.len, std::iter::empty());
+    for (index, mut parts) in rests {
+        parts.insert(0, std::mem::replace(&mut values[index], Sequences::empty(0)));
+        values[index] = Sequences::chain(parts, batch.len, cx.runtime())?;
+    }
+    Ok(values)
 }
 
 /// It is a tail call if all rows have the same function of the plan.

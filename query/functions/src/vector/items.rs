@@ -151,6 +151,38 @@ impl Items {
         }
     }
 
+    /// It takes constant time on average, as does [`Self::append`] for each item.
+    pub fn push(&mut self, item: Item) {
+        match (&mut *self, item) {
+            (Self::Nodes(all), Item::Node(node)) => all.push(node),
+            (Self::Numbers(Numbers::Doubles(all)), Item::Atomic(Atomic::Double(value))) => {
+                all.push(value)
+            }
+            (
+                Self::Numbers(Numbers::Fixed { units, scale: 0, valid: None }),
+                Item::Atomic(atomic),
+            ) if let Some(value) = small_integer(&atomic) => units.push(value),
+            (own, item) if own.is_empty() => *own = Self::pack(vec![item]),
+            (own, item) => {
+                let mut all = std::mem::take(own).into_vec();
+                all.push(item);
+                *own = Self::Mixed(all);
+            }
+        }
+    }
+
+    pub fn append(&mut self, more: Self) {
+        let is_text = matches!(self, Self::Texts(_) | Self::Untyped(_));
+        match self {
+            Self::Mixed(all) if !all.is_empty() => all.extend(more.into_vec()),
+            // Joining texts copies all their views, and chains their owners.
+            _ if is_text && more.len() < self.len() / 16 => {
+                more.into_vec().into_iter().for_each(|item| self.push(item))
+            }
+            _ => *self = Self::concat(vec![std::mem::take(self), more]),
+        }
+    }
+
     pub fn concat(mut parts: Vec<Self>) -> Self {
         parts.retain(|part| !part.is_empty());
         if parts.len() <= 1 {

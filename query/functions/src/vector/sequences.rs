@@ -259,7 +259,13 @@ impl Sequences {
             Self::Packed(runs, items) => (runs, items),
             Self::Sliced(pool, ranges) if ranges.rows() == 1 => {
                 let Range { start, end } = ranges.get(0);
-                (Runs::one((end - start) as usize), pool.items.slice(start as usize..end as usize))
+                let range = start as usize..end as usize;
+                let items = match Arc::try_unwrap(pool) {
+                    Ok(own) if range.len() == own.items.len() => own.items,
+                    Ok(own) => own.items.slice(range),
+                    Err(shared) => shared.items.slice(range),
+                };
+                (Runs::one(items.len()), items)
             }
             Self::Sliced(pool, ranges) => {
                 let mut indices = Vec::with_capacity(ranges.total());
@@ -409,11 +415,19 @@ impl Sequences {
         if parts.len() <= 1 {
             return Ok(parts.pop().unwrap_or(Self::empty(rows)));
         }
-        let count = parts.len();
-        let (runs, items) = Self::concat(parts, runtime)?.packed(runtime)?;
         if rows == 1 {
+            runtime.check_fits(parts.iter().map(Self::total).sum(), size_of::<Item>(), "items")?;
+            let mut items = Items::default();
+            for part in parts {
+                match part {
+                    Self::Constant(item, _) => item.into_iter().for_each(|item| items.push(item)),
+                    several => items.append(several.unpooled().1),
+                }
+            }
             return Ok(Self::Packed(Runs::one(items.len()), items));
         }
+        let count = parts.len();
+        let (runs, items) = Self::concat(parts, runtime)?.packed(runtime)?;
         let (mut indices, mut offsets) = (Vec::with_capacity(items.len()), vec![0]);
         for row in 0..rows {
             indices.extend(

@@ -7,8 +7,9 @@ use crate::tree::{Expr, Op, Step};
 use crate::walk::Place;
 
 pub fn apply(expr: &mut Expr, is_repeated: bool, planner: &Planner<'_>) {
-    let is_cheap = matches!(expr.op, Op::Literal(_) | Op::Root)
-        || matches!(&expr.op, Op::Apply(Operation::Sequence, none) if none.is_empty());
+    let is_cheap =
+        matches!(expr.op, Op::Literal(_) | Op::Root | Op::Apply(Operation::Global(_), _))
+            || matches!(&expr.op, Op::Apply(Operation::Sequence, none) if none.is_empty());
     if is_repeated && expr.uses.is_invariant() && !is_cheap {
         apply(expr, false, planner);
         let (kind, is_ordered) = (expr.kind.clone(), expr.is_ordered);

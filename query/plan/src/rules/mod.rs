@@ -5,6 +5,7 @@ mod find_join_keys;
 mod form_twigs;
 mod gather_positions;
 mod hoist_invariants;
+mod inline_bindings;
 mod match_required;
 mod merge_object_table;
 mod planner;
@@ -60,6 +61,7 @@ pub fn rewrite_expr(expr: &mut Expr, is_repeated: bool, planner: &Planner<'_>) {
 }
 
 fn simplify(expr: &mut Expr, planner: &Planner<'_>) {
+    inline_bindings::apply(expr);
     if let Op::Loop(operators, _) = &mut expr.op {
         push_filters::apply(operators);
     }

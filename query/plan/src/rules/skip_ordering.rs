@@ -73,6 +73,7 @@ fn unorder(expr: &mut Expr) {
         Op::Filter(base, predicates) if !predicates.iter().any(Expr::is_positional) => {
             unorder(base)
         }
+        Op::Map(_, sides) if sides[1].uses.has_position() => unorder(&mut sides[1]),
         Op::Provided(sides) | Op::Map(_, sides) => sides.iter_mut().for_each(unorder),
         Op::Union(parts) => parts.iter_mut().for_each(unorder),
         Op::Join(join) => unorder(&mut join.right),

@@ -8,6 +8,7 @@ use vertq_syntax::{ItemType, SchemaType, SequenceType, Span};
 use vertq_values::{Atomic, AtomicType, Error, QName, Result, counted, namespace, nearest};
 
 use super::binder::Binder;
+use super::flwor::sort_only_first;
 use super::operators::{boolean, cast, count, doubles, exists, not, truth};
 use super::types::{Type, Typed, exprs};
 use crate::operation::Operation;
@@ -123,6 +124,14 @@ impl<'a> Binder<'a> {
         arguments: &mut Vec<Typed>,
         span: &Span,
     ) -> Result<Option<Typed>> {
+        let reads_values = matches!(
+            function.intrinsic,
+            Some(Intrinsic::Exists | Intrinsic::Empty | Intrinsic::Count | Intrinsic::Number)
+        ) || matches!(function.name, "fn:sum" | "fn:avg" | "fn:min" | "fn:max");
+        if reads_values {
+            let nodes = self.without_text_step(arguments.remove(0));
+            arguments.insert(0, nodes);
+        }
         let first = arguments.first();
         let is_one_node = first.is_some_and(|it| it.of.is_stored_untyped() && !it.of.allows_many());
         Ok(Some(match (function.intrinsic, function.name) {
@@ -150,6 +159,17 @@ impl<'a> Binder<'a> {
             (_, "fn:sum" | "fn:avg" | "fn:min" | "fn:max") => {
                 let values = doubles(arguments.remove(0));
                 arguments.insert(0, values);
+                return Ok(None);
+            }
+            (_, "fn:head" | "fn:subsequence") => {
+                let bound = |index: usize| arguments.get(index)?.expr.as_literal()?.to_f64();
+                let end = if arguments.len() == 1 {
+                    Some(1.0)
+                } else {
+                    bound(1).zip(bound(2)).map(|(start, length)| start.ceil() + length.ceil() - 1.0)
+                };
+                end.into_iter()
+                    .for_each(|end| sort_only_first(&mut arguments[0].expr, end as usize));
                 return Ok(None);
             }
             (_, "fn:static-base-uri") => match &self.unit().base_uri {

@@ -7,7 +7,7 @@ use vertq_values::{Atomic, AtomicType, Collation, Result};
 use super::binder::{Binder, conditions};
 use super::operators::{boolean, comparand, exists, not};
 use super::types::{ATOMIC, Type, Typed};
-use crate::tree::{Edge, Expr, GroupingKey, Op, Operator, OrderKey, Windows};
+use crate::tree::{Edge, Expr, GroupingKey, Kind, Op, Operator, OrderKey, Windows};
 
 /// A loop while its clauses are lowered.
 struct Pipeline {
@@ -17,6 +17,17 @@ struct Pipeline {
     /// Where its variables start in the scope.
     first: usize,
     tries: usize,
+}
+
+/// Tells a loop that ends in `order by` that only so many of its first items are needed.
+pub fn sort_only_first(value: &mut Expr, items: usize) {
+    if let Op::Loop(operators, result) = &mut value.op
+        && let Some(Operator::OrderBy { limit, .. }) =
+            operators.iter_mut().rfind(|one| !matches!(one, Operator::Bind { .. }))
+        && matches!(&result.kind, Kind::Other(sequence) if !sequence.allows_empty())
+    {
+        *limit = Some(items);
+    }
 }
 
 impl<'a> Binder<'a> {

@@ -2,13 +2,13 @@
 
 use vertq_functions::operators::{Coercion, Conversion};
 use vertq_syntax::xquery::{self as syntax, CastTarget, ExprKind, SetOperator};
-use vertq_syntax::{ItemType, Occurrence, SequenceType, Span};
+use vertq_syntax::{Axis, ItemType, Occurrence, SequenceType, Span};
 use vertq_values::{Arithmetic, Atomic, AtomicType, Collation, Comparison, Result};
 
 use super::binder::Binder;
 use super::types::{NODE, Type, Typed, exprs, occurrence};
 use crate::operation::Operation;
-use crate::tree::{Expr, Kind, Op};
+use crate::tree::{Expr, Kind, Op, Step, Unlabelled};
 
 /// An expression whose truth the executor knows how to take: a boolean, or nodes.
 pub fn truth(value: Typed) -> Expr {
@@ -159,7 +159,37 @@ impl<'a> Binder<'a> {
     /// point.
     fn operand(&self, value: Typed) -> Expr {
         let is_plain = self.environment.comparing.collation == Collation::Codepoint;
-        if is_plain && value.of.is_stored_untyped() { value } else { value.atomized() }.expr
+        if is_plain && value.of.is_stored_untyped() {
+            self.without_text_step(value)
+        } else {
+            value.atomized()
+        }
+        .expr
+    }
+
+    /// For where only the number and the values of nodes matter: `a/text()` is `a`, which the tables
+    /// know, if each `a` holds one text.
+    pub fn without_text_step(&self, mut value: Typed) -> Typed {
+        let Op::Path(base, steps) = &mut value.expr.op else { return value };
+        let [before @ .., last] = &steps[..] else { return value };
+        let Some(owners) = before.last().map(Step::places).or(base.places().cloned()) else {
+            return value;
+        };
+        let is_text = last.axis == Axis::Child
+            && matches!(last.unlabelled, Some(Unlabelled::Text))
+            && last.predicates.is_empty();
+        if !is_text
+            || owners.unlabelled
+            || !owners.columns.iter().all(|&id| self.data.holds_one_text(id))
+        {
+            return value;
+        }
+        steps.pop();
+        let expr = Expr::path(base.take(), std::mem::take(steps), value.expr.span.clone());
+        Typed {
+            expr,
+            of: Type { stored: Some(owners), is_sorted: true, ..value.of.with_item(NODE) },
+        }
     }
 
     fn compare(&self, comparison: Comparison, [left, right]: [Typed; 2], span: &Span) -> Typed {
