@@ -3,8 +3,9 @@
 
 use std::io::{Result, Write};
 
+use crate::Rng;
+use crate::values::{leaf, money, scaled};
 use crate::words::phrase;
-use crate::{Rng, leaf, money, scaled};
 
 const BRANCHES: usize = 20;
 const BOOKS_PER_SUBJECT: usize = 100;

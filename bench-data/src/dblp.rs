@@ -2,8 +2,9 @@
 
 use std::io::{Result, Write};
 
+use crate::Rng;
+use crate::values::{leaf, scaled};
 use crate::words::phrase;
-use crate::{Rng, leaf, scaled};
 
 pub fn write(out: &mut impl Write, rng: &mut Rng, scale: f64) -> Result<()> {
     let people = scaled(200_000, scale).max(10);

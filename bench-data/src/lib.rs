@@ -8,6 +8,7 @@ mod dblp;
 mod lineitem;
 mod recursive;
 mod rng;
+mod values;
 mod words;
 mod xmark;
 
@@ -76,19 +77,4 @@ pub fn generate(kind: Kind, scale: f64, seed: u64, out: impl Write) -> io::Resul
         Kind::Lineitem => lineitem::write(out, rng, scale),
     }?;
     out.flush()
-}
-
-/// How many there are at `scale` of something that numbers `at_one` at scale 1; never none.
-fn scaled(at_one: usize, scale: f64) -> usize {
-    ((at_one as f64 * scale).round() as usize).max(1)
-}
-
-/// Writes an element that holds only `value`, which must need no escaping.
-fn leaf(out: &mut impl Write, name: &str, value: impl std::fmt::Display) -> io::Result<()> {
-    write!(out, "<{name}>{value}</{name}>")
-}
-
-/// Hundredths as a decimal with two places.
-fn money(cents: usize) -> String {
-    format!("{}.{:02}", cents / 100, cents % 100)
 }

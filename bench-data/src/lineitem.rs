@@ -2,8 +2,9 @@
 
 use std::io::{Result, Write};
 
+use crate::Rng;
+use crate::values::{leaf, money, scaled};
 use crate::words::phrase;
-use crate::{Rng, leaf, money, scaled};
 
 const INSTRUCTIONS: [&str; 4] = ["COLLECT COD", "DELIVER IN PERSON", "NONE", "TAKE BACK RETURN"];
 const MODES: [&str; 7] = ["AIR", "FOB", "MAIL", "RAIL", "REG AIR", "SHIP", "TRUCK"];

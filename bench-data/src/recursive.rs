@@ -2,8 +2,9 @@
 
 use std::io::{Result, Write};
 
+use crate::Rng;
+use crate::values::{leaf, money, scaled};
 use crate::words::word;
-use crate::{Rng, leaf, money, scaled};
 
 const DEEPEST: usize = 60;
 const PARTS_PER_PRODUCT: usize = 200;

@@ -2,8 +2,9 @@
 
 use std::io::{Result, Write};
 
+use crate::Rng;
+use crate::values::{leaf, money, scaled};
 use crate::words::{phrase, word};
-use crate::{Rng, leaf, money, scaled};
 
 const REGIONS: [(&str, usize); 6] = [
     ("africa", 550),
