@@ -18,9 +18,9 @@ use vertq_values::{MAX_DIGITS, Profile, ValueType};
 pub use declared::{ANY_OBJECT, Declared, DeclaredObject, DeclaredType, Relationship, fits};
 pub use hints::Hints;
 pub use links::{Key, Links, Origin};
-pub use property::{ChildStep, Property, elements_named, enclosing, in_order, is_named};
+pub use property::{ChildStep, Property, elements_named, enclosing, in_order, is_named, own_texts};
 pub use structure::{Content, Role, Slot, SlotId, Structure};
-pub use walk::{Visit, own_texts};
+pub use walk::Visit;
 pub use xsd::{Standing, XsdElement, XsdMember, canonical_key};
 
 use crate::table::ColumnId;
@@ -226,4 +226,23 @@ pub fn typed_pair(data: &Collection, object: &str, path: &str) -> Option<(String
     let last = names.len() - 1;
     let is_alone = names[1..last].windows(2).all(lies_only_in);
     is_alone.then(|| (names[last - 1].to_owned(), names[last].to_owned()))
+}
+
+impl Hints {
+    /// What any of the documents' DTDs declares; each list is sorted and has no pair twice.
+    fn of_all(data: &Collection) -> Self {
+        let mut each: Vec<_> =
+            data.documents().iter().filter_map(|doc| doc.hints.as_ref()).collect();
+        each.dedup_by(|a, b| std::sync::Arc::ptr_eq(a, b));
+        let merged = |list: fn(&Self) -> &Vec<(String, String)>| {
+            let pairs: std::collections::BTreeSet<_> = each.iter().flat_map(|h| list(h)).collect();
+            pairs.into_iter().cloned().collect()
+        };
+        Self {
+            ids: merged(|hints| &hints.ids),
+            references: merged(|hints| &hints.references),
+            repeated: merged(|hints| &hints.repeated),
+            single: merged(|hints| &hints.single),
+        }
+    }
 }

@@ -5,6 +5,8 @@ use std::collections::BinaryHeap;
 
 use hashbrown::HashMap;
 
+use vertq_values::trim;
+
 use crate::table::ColumnId;
 use crate::{ChildEdge, Collection, Name, NameKind, Node};
 
@@ -137,4 +139,16 @@ impl<'a> Property<'a> {
         nodes.sort_unstable_by_key(|&node| self.data.position(node));
         nodes
     }
+}
+
+/// The text nodes directly in an element that are not blank.
+pub fn own_texts(data: &Collection, element: Node) -> Vec<Node> {
+    let mut children = Vec::new();
+    if data.column(element.column()).has_text {
+        data.children(element, &mut children);
+    }
+    children.retain(|&child| {
+        data.kind(child) == crate::NodeKind::Text && !trim(data.string_value(child)).is_empty()
+    });
+    children
 }

@@ -3,7 +3,7 @@
 use vertq_values::trim;
 
 use super::pairs::{Tag, is_nil};
-use super::{Content, Role, Slot, SlotId, Structure};
+use super::{Content, Role, Slot, SlotId, Structure, own_texts};
 use crate::{Collection, NameKind, Node};
 
 /// An element behind more wrappers than this counts as an object, which keeps paths short.
@@ -55,18 +55,6 @@ impl Ordinals {
             self.latest[slot] = before;
         }
     }
-}
-
-/// The text nodes directly in an element that are not blank.
-pub fn own_texts(data: &Collection, element: Node) -> Vec<Node> {
-    let mut children = Vec::new();
-    if data.column(element.column()).has_text {
-        data.children(element, &mut children);
-    }
-    children.retain(|&child| {
-        data.kind(child) == crate::NodeKind::Text && !trim(data.string_value(child)).is_empty()
-    });
-    children
 }
 
 impl Structure {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Column;
+use super::{Column, ParentOrder};
 
 /// The first index from `from` to `len` that is not `is_before`, in time logarithmic in the distance.
 #[inline(always)]
@@ -18,13 +18,6 @@ pub fn gallop(from: u32, len: u32, is_before: impl Fn(u32) -> bool) -> u32 {
         if is_before(middle) { low = middle + 1 } else { high = middle }
     }
     low
-}
-
-/// The rows sorted by parent, where document order does not do that.
-#[derive(Debug)]
-pub struct ParentOrder {
-    pub parents: Vec<u32>,
-    pub rows: Vec<u32>,
 }
 
 /// Finds each parent's children as a range of places in the order of parents.

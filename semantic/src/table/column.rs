@@ -12,9 +12,9 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use vertq_values::{Number, Profile, trim};
+use vertq_values::{Profile, trim};
 
-use super::{Dictionary, ParentOrder, Typed, TypedKind};
+use super::{Dictionary, Typed};
 use crate::buffer::{Ints, Region, Width};
 
 pub type ColumnId = u32;
@@ -55,6 +55,13 @@ pub struct Spans {
     pub total_bytes: u64,
 }
 
+/// The rows sorted by parent, where document order does not do that.
+#[derive(Debug)]
+pub struct ParentOrder {
+    pub parents: Vec<u32>,
+    pub rows: Vec<u32>,
+}
+
 /// Indexes: read from a store, or built when a query first needs them.
 #[derive(Debug, Default)]
 pub struct Derived {
@@ -63,7 +70,7 @@ pub struct Derived {
     pub dictionary: OnceLock<Box<Dictionary>>,
     /// For each element, the lengths of its first text and of the text after it.
     pub(crate) text_lengths: OnceLock<Box<[[u32; 2]]>>,
-    not_numbers: OnceLock<Box<[u32]>>,
+    pub(super) not_numbers: OnceLock<Box<[u32]>>,
     pub(super) parent_order: OnceLock<Box<ParentOrder>>,
     pub(super) child_offsets: OnceLock<Box<[u32]>>,
 }
@@ -129,62 +136,5 @@ impl Column {
     #[inline(always)]
     pub fn value(&self, row: u32) -> &str {
         trim(self.raw(row))
-    }
-
-    /// Whether values are short enough for hashing them all to cost about as much as a scan.
-    pub fn suits_dictionary(&self) -> bool {
-        const LONGEST_MEAN: u64 = 256;
-        self.spans.total_bytes <= LONGEST_MEAN * u64::from(self.rows)
-    }
-
-    /// The start of a value: enough to tell its type, without reading all of a huge element.
-    pub fn value_for_typing(&self, row: u32) -> &str {
-        const ENOUGH: usize = 512;
-        let span = self.span(row);
-        if span.len() > ENOUGH {
-            let head = self.heap.bytes(span.start..span.start + ENOUGH);
-            if head.iter().any(|byte| byte.is_ascii_alphabetic() && !b"eETZtrufals".contains(byte))
-            {
-                return "text";
-            }
-        }
-        trim(self.heap.text(span))
-    }
-
-    pub fn profile(&self) -> &Profile {
-        self.derived.profile.get_or_init(|| {
-            let mut profile = Profile::default();
-            for row in 0..self.rows {
-                profile.add(self.value_for_typing(row));
-            }
-            profile
-        })
-    }
-
-    /// The values as integers, if they are numbers, dates or times that fit.
-    pub fn typed(&self) -> Option<&Typed> {
-        self.derived.typed.get_or_init(|| Typed::build(self).map(Box::new)).as_deref()
-    }
-
-    /// The rows whose value is neither a number nor empty.
-    pub fn not_numbers(&self) -> &[u32] {
-        if self.profile().others == 0 {
-            return &[];
-        }
-        self.derived.not_numbers.get_or_init(|| {
-            // The typed form spares reading the text of the numbers.
-            let typed = self.typed().filter(|typed| matches!(typed.kind, TypedKind::Number { .. }));
-            let is_dirty = |&row: &u32| {
-                typed.is_none_or(|typed| typed.values.get(row) > typed.max) && {
-                    let value = self.value_for_typing(row);
-                    !value.is_empty() && Number::parse(value).is_nan()
-                }
-            };
-            (0..self.rows).filter(is_dirty).collect()
-        })
-    }
-
-    pub fn dictionary(&self) -> &Dictionary {
-        self.derived.dictionary.get_or_init(|| Box::new(Dictionary::build(self)))
     }
 }
