@@ -13,7 +13,7 @@ use arrow_buffer::NullBuffer;
 use arrow_schema::{DataType, Field, Fields, TimeUnit};
 use vertq_values::escape_for_terminal;
 
-use super::json;
+use super::json_string;
 use super::scalar::{Scalar, Ticks};
 
 pub(super) struct Column<'a> {
@@ -108,7 +108,7 @@ impl<'a> Column<'a> {
             }
         };
         let mut json_key = Vec::new();
-        json::push_string(&mut json_key, field.name());
+        json_string::push_string(&mut json_key, field.name());
         json_key.push(b':');
         Ok(Self { name: field.name(), json_key, nulls: array.nulls(), values })
     }

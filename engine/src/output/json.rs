@@ -6,6 +6,7 @@ use arrow_array::RecordBatch;
 
 use super::Encoder;
 use super::column::{Column, Value};
+use super::json_string::push_string;
 use super::scalar::Scalar;
 use super::sink::Sink;
 
@@ -89,17 +90,5 @@ pub(super) fn push_value(out: &mut Vec<u8>, column: &Column, row: usize) {
             out.push(b']');
         }
         Value::Struct(columns) => push_object(out, columns, row),
-    }
-}
-
-pub(super) fn push_string(out: &mut Vec<u8>, text: &str) {
-    // A fold has no early exit, so it compiles to vector instructions.
-    let special = |byte: u8| (byte < b' ') | (byte == b'"') | (byte == b'\\');
-    if text.bytes().fold(false, |found, byte| found | special(byte)) {
-        serde_json::to_writer(out, text).expect("writing to a Vec cannot fail");
-    } else {
-        out.push(b'"');
-        out.extend_from_slice(text.as_bytes());
-        out.push(b'"');
     }
 }

@@ -11,6 +11,7 @@ mod format;
 mod grid;
 mod ipc;
 mod json;
+mod json_string;
 mod parquet;
 pub(crate) mod plain;
 mod scalar;

@@ -12,7 +12,7 @@ use vertq_semantic::model::{ChildStep, own_texts};
 use vertq_semantic::{Collection, Node, markup};
 use vertq_values::{ValueType, trim};
 
-use super::Row;
+use super::row::Row;
 use crate::Result;
 use crate::output::XML_METADATA;
 

@@ -6,8 +6,16 @@ use vertq_semantic::{Collection, NameKind};
 
 use super::cells::{Cell, Column, Step};
 use super::layout::{Layout, Place};
-use super::{Draft, Row, RowId};
+use super::row::{Row, RowId};
 use crate::schema::describe;
+
+/// A table before it has a distinct name.
+pub(super) struct Draft {
+    pub name: String,
+    /// Lists of one length that columns start from: one, or one for each object of a relationship.
+    pub rows: Vec<Vec<Row>>,
+    pub columns: Vec<Column>,
+}
 
 pub(super) struct Builder<'a> {
     pub data: &'a Collection,

@@ -6,7 +6,7 @@ use vertq_semantic::model::{Role, SlotId, Structure, Visit};
 use vertq_semantic::runtime::Runtime;
 use vertq_semantic::{Collection, Corpus};
 
-use super::{Row, RowId};
+use super::row::{Row, RowId};
 use crate::Result;
 
 /// What is rarer than fits within these goes into one table of single nodes.

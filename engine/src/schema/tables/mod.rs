@@ -6,9 +6,9 @@ mod columns;
 mod layout;
 mod names;
 mod relationships;
+mod row;
 
 use std::fmt;
-use std::num::NonZeroU64;
 use std::sync::Arc;
 
 use arrow_array::RecordBatch;
@@ -16,55 +16,18 @@ use arrow_schema::{Schema, SchemaRef};
 use vertq_functions::Environment;
 use vertq_semantic::model::{Links, Structure};
 use vertq_semantic::runtime::{Runtime, Thresholds};
-use vertq_semantic::{Corpus, Node, guarded};
+use vertq_semantic::{Corpus, guarded};
 
 use self::cells::{Column, Shared};
+use self::columns::{Builder, Draft};
 use self::layout::Layout;
 use self::names::Distinct;
+use self::row::Row;
 use crate::Result;
 
 const BATCH_ROWS: usize = 8192;
 /// A wide table has shorter batches.
 const BATCH_CELLS: usize = 1 << 20;
-
-/// A row of a table, by its indices. Every row holds one, so they share a word.
-#[derive(Clone, Copy, Debug)]
-struct RowId(NonZeroU64);
-
-impl RowId {
-    const ROW_BITS: u32 = 48;
-
-    fn new(table: usize, row: usize) -> Self {
-        Self(NonZeroU64::MIN.saturating_add((table as u64) << Self::ROW_BITS | row as u64))
-    }
-
-    fn table(self) -> usize {
-        (self.0.get() >> Self::ROW_BITS) as usize
-    }
-
-    /// The row's `_id`, which counts from 1.
-    fn id(self) -> i64 {
-        (self.0.get() % (1 << Self::ROW_BITS)) as i64
-    }
-}
-
-#[derive(Clone, Copy, Debug)]
-struct Row {
-    node: Node,
-    ordinal: u32,
-    /// For an object, the link through which it was reached.
-    slot: u32,
-    /// `None` for a root.
-    parent: Option<RowId>,
-}
-
-/// A table before it has a distinct name.
-struct Draft {
-    name: String,
-    /// Lists of one length that columns start from: one, or one for each object of a relationship.
-    rows: Vec<Vec<Row>>,
-    columns: Vec<Column>,
-}
 
 /// One of the tables that [`Database::tables`](crate::Database::tables) gives. A clone shares the data.
 #[derive(Clone)]
@@ -118,7 +81,7 @@ pub(super) fn all(corpus: &Arc<Corpus>) -> Result<Vec<Table>> {
     let environment =
         Environment::new(corpus.clone(), Runtime::new(1, Thresholds::default(), None));
     let rows = layout.rows(data, &environment.runtime, &mut structure)?;
-    let builder = columns::Builder::new(data, &structure, &layout);
+    let builder = Builder::new(data, &structure, &layout);
     let mut drafts = builder.drafts(rows);
     if !declared.relationships.is_empty() {
         let links = Links::keys(data, &corpus.model, &structure);

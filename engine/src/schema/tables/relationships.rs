@@ -6,9 +6,9 @@ use vertq_semantic::Node;
 use vertq_semantic::model::{Links, Relationship, Role, SlotId, enclosing};
 
 use super::cells::{Cell, Column};
-use super::columns::Builder;
+use super::columns::{Builder, Draft};
 use super::layout::Place;
-use super::{Draft, Row, RowId};
+use super::row::{Row, RowId};
 
 /// One table; more if a participant's name occurs in several namespaces.
 pub(super) fn drafts(
