@@ -6,7 +6,7 @@ use std::time::Instant;
 use vertq::QueryOptions;
 use vertq_bench_data::Kind;
 
-use super::row;
+use super::results::row;
 use crate::release::Release;
 use crate::report::{Goal, Section, figure, milliseconds};
 use crate::session::{Session, open};

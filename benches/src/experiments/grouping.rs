@@ -1,6 +1,6 @@
 //! The thesis's Figure 5.13: one to six grouping levels, at each table level.
 
-use super::{agrees, geometric_mean_of, row};
+use super::results::{agrees, geometric_mean_of, row};
 use crate::Result;
 use crate::engine::{self, LEVELS, at_level};
 use crate::report::{Chart, Goal, Section, figure, milliseconds};

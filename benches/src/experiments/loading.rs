@@ -1,6 +1,6 @@
 //! From XML to a first answer, as a whole process, against pugixml's parse alone.
 
-use super::{geometric_mean_of, row};
+use super::results::{geometric_mean_of, row};
 use crate::Result;
 use crate::peers::Peer;
 use crate::process::{self, side_by_side};

@@ -7,6 +7,7 @@ mod nodes;
 mod outer_joins;
 mod peers;
 mod release;
+mod results;
 mod scaling;
 mod store;
 mod threads;
@@ -14,7 +15,6 @@ mod twigstack;
 
 use crate::Result;
 use crate::report::Section;
-use crate::rows::{Value, difference};
 use crate::session::Session;
 
 #[derive(Clone, Copy)]
@@ -42,17 +42,3 @@ pub const ALL: [Experiment; 12] = [
 
 /// Needs 10 GB of disk, and so runs only when it is named.
 pub const ONLY_ON_REQUEST: &str = "huge";
-
-/// Whether `got` is `wanted`. If not, the section gains a fault about `what`.
-fn agrees(section: &mut Section, what: &str, got: &[Value], wanted: &[Value]) -> bool {
-    difference(got, wanted).map(|how| section.fault(format!("{what}: {how}"))).is_none()
-}
-
-/// A table row: a name, then figures.
-fn row(name: &str, cells: impl IntoIterator<Item = String>) -> Vec<String> {
-    std::iter::once(name.to_owned()).chain(cells).collect()
-}
-
-fn geometric_mean_of(values: &[(String, f64)]) -> Option<f64> {
-    crate::timing::geometric_mean(values.iter().map(|(_, value)| *value))
-}

@@ -1,6 +1,6 @@
 //! The thesis's Figure 3.16: what labelling values costs.
 
-use super::row;
+use super::results::row;
 use crate::Result;
 use crate::report::{Chart, Goal, Section};
 use crate::session::{Session, open};

@@ -7,7 +7,7 @@ use vertq::arrow::array::cast::AsArray;
 use vertq::{Answer, Database, QueryOptions};
 use vertq_bench_data::Kind;
 
-use super::{agrees, row};
+use super::results::{agrees, row};
 use crate::report::{Chart, Goal, Section, figure, milliseconds};
 use crate::rows::{self, Value};
 use crate::session::{Session, open};

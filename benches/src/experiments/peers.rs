@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use vertq::{Database, Format, QueryOptions, Writer};
 
-use super::{geometric_mean_of, row};
+use super::results::{geometric_mean_of, row};
 use crate::peers::{Driver, Failure, Installed, Peer};
 use crate::report::{Chart, Goal, Section, figure, milliseconds};
 use crate::rows::{Value, difference};

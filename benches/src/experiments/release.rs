@@ -1,6 +1,6 @@
 //! Every case, warm, on this build and on an earlier release. Each runs in a process of its own.
 
-use super::{agrees, geometric_mean_of, row};
+use super::results::{agrees, geometric_mean_of, row};
 use crate::peers::{Driver, Failure};
 use crate::release::Release;
 use crate::report::{Goal, Section, figure, milliseconds};

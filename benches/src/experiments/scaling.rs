@@ -2,7 +2,7 @@
 
 use vertq::{Database, QueryOptions};
 
-use super::row;
+use super::results::row;
 use crate::report::{Chart, Goal, Section, figure, megabytes, milliseconds};
 use crate::session::{Session, open};
 use crate::timing::side_by_side;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use vertq::{Database, QueryOptions};
 
-use super::{agrees, row};
+use super::results::{agrees, row};
 use crate::data::Document;
 use crate::process::{self, Cost};
 use crate::report::{Chart, Goal, Section, figure, megabytes, milliseconds};

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use vertq::{Database, LoadOptions, QueryOptions};
 
-use super::{agrees, row};
+use super::results::{agrees, row};
 use crate::data::Document;
 use crate::report::{Chart, Goal, Section, figure, milliseconds};
 use crate::session::{Session, open};

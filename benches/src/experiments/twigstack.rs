@@ -6,7 +6,7 @@ use std::hint::black_box;
 use vertq::{Database, LoadOptions};
 use vertq_bench_data::Kind;
 
-use super::{agrees, geometric_mean_of, row};
+use super::results::{agrees, geometric_mean_of, row};
 use crate::Result;
 use crate::data::Document;
 use crate::engine::{self, LEVELS, at_level};

@@ -6,8 +6,9 @@ use std::ops::Range;
 use hashbrown::HashMap;
 use roxmltree::{Document, Node, ParsingOptions};
 
+use super::label::Label;
+use super::pattern::NodeTest;
 use super::values::{Literal, Operator, ValueLists, number};
-use super::{Label, NodeTest};
 use crate::Result;
 
 /// A document as TwigStack reads it.

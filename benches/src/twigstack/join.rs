@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-use super::{Label, Twig};
+use super::label::Label;
+use super::pattern::Twig;
 
 /// Lies after every node.
 const END: Label = Label { start: u32::MAX, end: u32::MAX, level: 0 };

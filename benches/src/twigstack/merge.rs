@@ -3,8 +3,8 @@
 //! Only the output node is wanted, so the merge is a semi-join. It takes time linear in the path
 //! solutions, where listing every match of the twig would take their product.
 
-use super::Twig;
 use super::join::Found;
+use super::pattern::Twig;
 
 /// The nodes that the output node has in some match of the whole twig, in document order.
 pub fn output_nodes(twig: &Twig<'_>, found: &[Found]) -> Vec<u32> {

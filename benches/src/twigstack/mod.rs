@@ -5,54 +5,16 @@
 
 mod index;
 mod join;
+mod label;
 mod merge;
 mod parse;
+mod pattern;
 mod values;
 
 pub use index::Index;
 
+use self::pattern::NodeTest;
 use crate::Result;
-
-/// A containment label. Nodes are numbered in document order.
-#[derive(Clone, Copy, Debug)]
-struct Label {
-    start: u32,
-    /// The number of the last descendant.
-    end: u32,
-    /// 1 for the root element.
-    level: u32,
-}
-
-/// A twig pattern. The root is node 0, and a parent comes before its children.
-struct Twig<'q> {
-    nodes: Vec<TwigNode<'q>>,
-    output: usize,
-}
-
-struct TwigNode<'q> {
-    test: NodeTest<'q>,
-    parent: Option<usize>,
-    /// Whether the edge above is `/` and not `//`.
-    direct: bool,
-    children: Vec<usize>,
-}
-
-enum NodeTest<'q> {
-    /// An element's local name, or `@` and an attribute's.
-    Name(&'q str),
-    /// The values whose ranks lie in this range.
-    Values(std::ops::Range<usize>),
-}
-
-impl Twig<'_> {
-    /// The nodes from the root down to `node`.
-    fn path_to(&self, node: usize) -> Vec<usize> {
-        let mut path: Vec<_> =
-            std::iter::successors(Some(node), |&node| self.nodes[node].parent).collect();
-        path.reverse();
-        path
-    }
-}
 
 impl Index {
     /// The values of the nodes that `query` selects, in document order.

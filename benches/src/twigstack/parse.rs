@@ -1,8 +1,9 @@
 //! From a path to the smallest twig that means the same.
 
+use super::Index;
 use super::index::overlap;
+use super::pattern::{NodeTest, Twig, TwigNode};
 use super::values::{Literal, Operator, number};
-use super::{Index, NodeTest, Twig, TwigNode};
 use crate::Result;
 
 /// Bounds the recursion here and in the join.

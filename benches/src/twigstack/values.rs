@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use hashbrown::HashMap;
 
-use super::Label;
+use super::label::Label;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Operator {
