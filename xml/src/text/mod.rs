@@ -4,10 +4,12 @@ mod charset;
 mod clean;
 mod code_page;
 mod decode;
+mod detect;
 
-pub use charset::{Charset, Detected};
+pub use charset::Charset;
 pub use clean::{Clean, clean, illegal, whole_prefix};
 pub use decode::{Decoder, decode_all, fill};
+pub use detect::Detected;
 
 /// A whole file as text, as it is. The encoding is found as for XML; `given` beats a declaration.
 pub fn decode_text(bytes: &[u8], given: Option<&str>) -> Result<String, String> {
