@@ -1,14 +1,14 @@
 //! Holds the data to its declarations. Each test reports its first offender in document order.
 
 use vertq_semantic::model::{
-    DeclaredObject, DeclaredType, Relationship, Standing, elements_named, enclosing, fits,
-    in_order, is_reference_to_namesake,
+    DeclaredObject, DeclaredType, Relationship, Standing, enclosing, fits,
 };
 use vertq_semantic::{Corpus, Node, guarded};
 use vertq_values::{Number, Profile, Result, excerpt, trim};
 
 use super::identity::Identities;
 use super::place::contradiction;
+use super::scope::elements;
 use super::xsd::forms;
 
 /// Fails, showing the node, if the data contradicts a declaration.
@@ -32,16 +32,6 @@ fn checked_objects(corpus: &Corpus) -> Result<Identities<'_>> {
     }
     declared.relationships.iter().try_for_each(|related| check_nesting(corpus, related))?;
     Identities::checked(corpus)
-}
-
-/// The elements that declarations for `name` speak of.
-pub(super) fn elements(Corpus { data, model, .. }: &Corpus, name: &str) -> Vec<Node> {
-    let mut columns = elements_named(data, name);
-    columns.retain(|&column| {
-        model.standing(column) <= Standing::Global
-            && !is_reference_to_namesake(data, model.declared(), column)
-    });
-    in_order(data, &columns).collect()
 }
 
 fn check_counts(

@@ -11,8 +11,8 @@ use vertq_semantic::{Collection, Corpus, NameKind, Node};
 use vertq_values::namespace::XSI;
 use vertq_values::{Result, excerpt, trim};
 
-use super::check::elements;
 use super::place::contradiction;
+use super::scope::elements;
 
 /// The scope of a key; that of an id is its document.
 const EVERYWHERE: usize = usize::MAX;

@@ -1,16 +1,20 @@
 //! Declared semantics: reading them from TOML or an XSD, and holding the data to them.
 
 mod check;
+mod error;
 mod identity;
 mod notes;
 mod place;
+mod scope;
 mod toml_file;
 mod xsd;
 
 use std::path::Path;
 
 use vertq_semantic::model::Declared;
-use vertq_values::{Error, ErrorKind, Result, shown_path};
+use vertq_values::{Result, shown_path};
+
+use self::error::invalid;
 
 pub(crate) use check::{check, check_part};
 pub(crate) use notes::notes;
@@ -30,8 +34,4 @@ pub(crate) fn read(path: &Path) -> Result<Declared> {
         Ok(text) => toml_file::parse(&name, text.trim_start_matches('\u{FEFF}')),
         Err(_) => Err(invalid(format!("{name}: this is neither TOML, which is UTF-8, nor an XSD"))),
     }
-}
-
-fn invalid(message: impl Into<String>) -> Error {
-    Error::new(ErrorKind::Semantics, message)
 }

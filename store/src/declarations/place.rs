@@ -6,7 +6,7 @@ use vertq_semantic::model::{ChildStep, is_named};
 use vertq_semantic::{Collection, NameKind, Node, markup};
 use vertq_values::{Error, escape_for_terminal, excerpt};
 
-use super::invalid;
+use super::error::invalid;
 
 /// Of a longer path, only the last steps are shown.
 const MOST_STEPS: usize = 20;

@@ -6,7 +6,7 @@ use toml::de::{DeTable, DeValue};
 use vertq_semantic::model::{ANY_OBJECT, Declared, DeclaredObject, Relationship};
 use vertq_values::{Error, Result, escape_for_terminal, excerpt, nearest};
 
-use super::invalid;
+use super::error::invalid;
 
 /// The keys and indices that lead to a value in the file, and what is wrong with it.
 type Mistake = (Vec<String>, String);

@@ -10,13 +10,15 @@ use vertq_semantic::runtime::Cancel;
 use vertq_semantic::{Collection, Corpus, Interrupt, Segment};
 use vertq_values::{Error, Result};
 
+use super::disk::Disk;
+use super::folder::Folder;
 use super::index::Index;
 use super::intake::{self, Held, HeldDocument, Intake, Segments};
 use super::manifest::SegmentEntry;
+use super::segment_reader;
 use super::segment_writer::SegmentWriter;
 use super::snapshot::{self, Part};
 use super::transaction::Transaction;
-use super::{Store, segment_reader};
 use crate::load::{Keep, Loader, copy_documents};
 use crate::{LoadOptions, Source, declarations, names};
 
@@ -27,15 +29,21 @@ const MERGED_BYTES: u64 = 256 << 20;
 const TAIL: (usize, u64) = (16, 64 << 20);
 
 pub(super) struct Change<'c> {
-    store: &'c Store,
+    folder: &'c Folder,
+    disk: &'c Disk,
     options: &'c LoadOptions,
     transaction: Transaction<'c>,
 }
 
 impl<'c> Change<'c> {
-    pub fn begin(store: &'c Store, options: &'c LoadOptions, may_create: bool) -> Result<Self> {
-        let transaction = Transaction::begin(&store.folder, &store.disk, may_create)?;
-        Ok(Self { store, options, transaction })
+    pub fn begin(
+        folder: &'c Folder,
+        disk: &'c Disk,
+        options: &'c LoadOptions,
+        may_create: bool,
+    ) -> Result<Self> {
+        let transaction = Transaction::begin(folder, disk, may_create)?;
+        Ok(Self { folder, disk, options, transaction })
     }
 
     pub fn load(mut self, sources: Vec<Source>, declared: Option<Declared>) -> Result<Vec<String>> {
@@ -95,7 +103,7 @@ impl<'c> Change<'c> {
             false => names::resolve(name, all.clone()).map(str::to_owned),
         };
         let names: HashSet<_> = (wanted.iter().map(resolve).collect::<Result<_, _>>())
-            .map_err(|cause| self.store.folder.error(cause))?;
+            .map_err(|cause| self.folder.error(cause))?;
         drop(exact);
         for document in held.iter_mut().flat_map(|held| &mut held.documents) {
             if names.contains(&*document.name) {
@@ -130,7 +138,7 @@ impl<'c> Change<'c> {
 
     fn hold(&self, entry: SegmentEntry, reading: u64) -> Result<Held> {
         let document = |name: &str| HeldDocument { name: name.into(), reading, keep: Keep::Whole };
-        let documents = Index::read(&self.store.folder, &entry)?.names().map(document).collect();
+        let documents = Index::read(self.folder, &entry)?.names().map(document).collect();
         Ok(Held { entry, documents })
     }
 
@@ -159,12 +167,12 @@ impl<'c> Change<'c> {
             .and_then(|(writer, outline)| Ok(writer.finish(outline)?));
         written.map_err(|error| match error {
             BuildError::Storage(error) => self.failure(error),
-            limit => self.store.folder.error(limit),
+            limit => self.folder.error(limit),
         })
     }
 
     fn open(&self, segments: &[SegmentEntry]) -> Result<Vec<Segment>> {
-        segments.iter().map(|entry| segment_reader::open(&self.store.folder, entry)).collect()
+        segments.iter().map(|entry| segment_reader::open(self.folder, entry)).collect()
     }
 
     /// Readers trust the semantics that a store keeps, so no change may contradict them.
@@ -192,10 +200,10 @@ impl<'c> Change<'c> {
 impl Segments for Change<'_> {
     fn writer(&mut self) -> SegmentWriter {
         let id = self.transaction.new_segment_id();
-        SegmentWriter::new(&self.store.folder, &self.store.disk, id, self.options)
+        SegmentWriter::new(self.folder, self.disk, id, self.options)
     }
 
     fn failure(&self, error: io::Error) -> Error {
-        self.check_cancelled().err().unwrap_or_else(|| self.store.folder.cannot_write(error))
+        self.check_cancelled().err().unwrap_or_else(|| self.folder.cannot_write(error))
     }
 }

@@ -17,7 +17,7 @@ pub(super) enum Operation {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Disk {
     #[cfg(test)]
-    pub script: std::sync::Arc<super::tests::Script>,
+    pub script: std::sync::Arc<Script>,
 }
 
 impl Disk {
@@ -79,5 +79,35 @@ impl Disk {
     #[cfg(test)]
     fn before(&self, operation: Operation, path: &Path) -> io::Result<()> {
         self.script.step(operation, path)
+    }
+}
+
+/// Records the operations on a disk, and fails those whose number is in `failing`.
+#[cfg(test)]
+#[derive(Debug, Default)]
+pub(super) struct Script {
+    pub failing: std::ops::Range<usize>,
+    /// Acts like a file system that cannot sync a folder, or one that has no locks.
+    pub no_folder_sync: bool,
+    pub no_locks: bool,
+    pub log: std::sync::Mutex<Vec<(Operation, std::path::PathBuf)>>,
+}
+
+#[cfg(test)]
+impl Script {
+    fn step(&self, operation: Operation, path: &Path) -> io::Result<()> {
+        let mut log = self.log.lock().unwrap();
+        log.push((operation, path.to_owned()));
+        match self.failing.contains(&(log.len() - 1)) {
+            true => Err(io::ErrorKind::StorageFull.into()),
+            false if self.no_folder_sync && operation == Operation::SyncFolder => {
+                Err(io::ErrorKind::InvalidInput.into())
+            }
+            false => Ok(()),
+        }
+    }
+
+    fn lock(&self) -> io::Result<()> {
+        if self.no_locks { Err(io::Error::other("No locks available")) } else { Ok(()) }
     }
 }

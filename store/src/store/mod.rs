@@ -9,6 +9,7 @@ mod export;
 mod folder;
 mod index;
 mod intake;
+mod listing;
 mod manifest;
 mod paged_file;
 mod segment_reader;
@@ -29,6 +30,7 @@ use self::disk::Disk;
 use self::folder::Folder;
 use crate::{LoadOptions, Source, declarations};
 
+pub use listing::StoredDocument;
 pub(crate) use snapshot::{Part, parts};
 
 // Arrays are mapped as they lie, and they lie in little-endian order.
@@ -57,31 +59,6 @@ pub struct Store {
     disk: Disk,
 }
 
-/// What a store holds under one name.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct StoredDocument {
-    name: String,
-    documents: u64,
-    nodes: u64,
-}
-
-impl StoredDocument {
-    /// The path as it was given to the load; for a member of an archive, `archive/member`.
-    pub fn name(&self) -> &str {
-        &self.name
-    }
-
-    /// One, unless the file held several documents one after another.
-    pub fn documents(&self) -> u64 {
-        self.documents
-    }
-
-    /// The number of elements and attributes.
-    pub fn nodes(&self) -> u64 {
-        self.nodes
-    }
-}
-
 impl Store {
     /// Names the store in this folder. Nothing is read or made yet.
     pub fn new(folder: impl Into<PathBuf>) -> Self {
@@ -100,19 +77,19 @@ impl Store {
         let sources = sources.into_iter().map(Into::into).collect();
         guarded(|| {
             let declared = options.semantics.as_deref().map(declarations::read).transpose()?;
-            Change::begin(self, options, true)?.load(sources, declared)
+            self.begin(options, true)?.load(sources, declared)
         })
     }
 
     /// The documents, in load order.
     pub fn list(&self) -> Result<Vec<StoredDocument>> {
-        snapshot::list(&self.folder)
+        listing::list(&self.folder)
     }
 
     /// Removes documents. Each name is a whole name, or an end of one that no other shares.
     pub fn remove(&self, names: impl IntoIterator<Item = impl AsRef<str>>) -> Result<()> {
         let names: Vec<_> = names.into_iter().map(|name| name.as_ref().to_owned()).collect();
-        guarded(|| Change::begin(self, &LoadOptions::new(), false)?.remove(&names))
+        guarded(|| self.begin(&LoadOptions::new(), false)?.remove(&names))
     }
 
     /// Writes a document as UTF-8, equal in canonical XML to its source.
@@ -134,7 +111,7 @@ impl Store {
 
     /// Merges small segments, and clears what a killed load left. No answer changes.
     pub fn compact(&self) -> Result<()> {
-        guarded(|| Change::begin(self, &LoadOptions::new(), false)?.compact())
+        guarded(|| self.begin(&LoadOptions::new(), false)?.compact())
     }
 
     /// Whether the folder holds a store, damaged or not.
@@ -147,5 +124,9 @@ impl Store {
     pub fn segments(&self) -> Result<Vec<(u64, u64)>> {
         let manifest = manifest::Manifest::read(&self.folder)?;
         Ok(manifest.segments.iter().map(|segment| (segment.id, segment.bytes)).collect())
+    }
+
+    fn begin<'c>(&'c self, options: &'c LoadOptions, may_create: bool) -> Result<Change<'c>> {
+        Change::begin(&self.folder, &self.disk, options, may_create)
     }
 }

@@ -1,15 +1,13 @@
 //! Reading a store. A reader takes no lock and writes nothing.
 
-use hashbrown::HashMap;
 use vertq_semantic::Segment;
 use vertq_semantic::model::Declared;
 use vertq_values::{Error, ErrorKind, Result};
 use vertq_xml::Input;
 
 use super::folder::Folder;
-use super::index::Index;
 use super::manifest::Manifest;
-use super::{StoredDocument, segment_reader};
+use super::segment_reader;
 use crate::Source;
 
 /// Runs `read` on one state of the store.
@@ -78,23 +76,6 @@ fn open(folder: &Folder, only: Option<u64>) -> Result<Part> {
             return Err(folder.error("the store has changed since its segments were listed"));
         }
         Ok(Part::Stored { segments, declared: manifest.semantics.clone() })
-    })
-}
-
-pub(super) fn list(folder: &Folder) -> Result<Vec<StoredDocument>> {
-    consistently(folder, |manifest| {
-        let (mut listed, mut places) = (Vec::new(), HashMap::new());
-        for segment in &manifest.segments {
-            for document in Index::read(folder, segment)?.outline.documents {
-                let place = *places.entry(document.name).or_insert_with_key(|name| {
-                    listed.push(StoredDocument { name: name.clone(), documents: 0, nodes: 0 });
-                    listed.len() - 1
-                });
-                listed[place].documents += 1;
-                listed[place].nodes += u64::from(document.nodes) - 1;
-            }
-        }
-        Ok(listed)
     })
 }
 

@@ -8,7 +8,7 @@ use vertq_semantic::model::Declared;
 use vertq_values::excerpt;
 
 use super::content::Content;
-use super::{local, parts};
+use super::syntax::{local, parts};
 use crate::declarations::toml_file::{is_local_name, is_path};
 
 /// For each element's name, those that may hold it.

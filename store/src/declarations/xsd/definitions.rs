@@ -9,7 +9,7 @@ use vertq_values::namespace::XML;
 use vertq_values::{MAX_DIGITS, excerpt};
 
 use super::content::{Content, Member, Simple, Wildcard};
-use super::{XSD_NAMESPACE, local, parts};
+use super::syntax::{XSD_NAMESPACE, local, parts};
 
 /// Of definitions that refer to one another. It also ends a cycle.
 const DEEPEST: usize = 200;

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use vertq_semantic::{Collection, Markup, markup};
 use vertq_values::{Result, excerpt, shown_path};
 
-use super::{XSD_NAMESPACE, parts};
-use crate::declarations::invalid;
+use super::syntax::{XSD_NAMESPACE, parts};
+use crate::declarations::error::invalid;
 use crate::{LoadOptions, Source, load};
 
 /// roxmltree recurses once for each level.

@@ -6,6 +6,7 @@ mod content;
 mod definitions;
 mod files;
 pub(super) mod forms;
+mod syntax;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
@@ -18,9 +19,9 @@ use vertq_values::{Result, excerpt};
 
 use self::content::{Content, Member, Simple};
 use self::definitions::Definitions;
-use super::invalid;
+use self::syntax::parts;
+use super::error::invalid;
 
-const XSD_NAMESPACE: &str = "http://www.w3.org/2001/XMLSchema";
 const MOST_NOTED: usize = 12;
 
 pub(super) fn read(path: &Path, bytes: Vec<u8>) -> Result<Declared> {
@@ -137,20 +138,11 @@ fn ignored_in(node: Node<'_, '_>) -> impl Iterator<Item = &'static str> {
     definitions::has_default(node).then_some("default and fixed values").into_iter().chain(kind)
 }
 
-/// The children of a part of a schema, with their local names.
-fn parts<'a, 'i>(node: Node<'a, 'i>) -> impl DoubleEndedIterator<Item = (&'a str, Node<'a, 'i>)> {
-    let own = node.children().filter(|child| child.tag_name().namespace() == Some(XSD_NAMESPACE));
-    own.map(|child| (child.tag_name().name(), child))
-}
-
-fn local(name: &str) -> &str {
-    name.trim().rsplit(':').next().unwrap_or(name)
-}
-
 #[cfg(test)]
 mod tests {
     use vertq_values::ValueType;
 
+    use super::syntax::XSD_NAMESPACE;
     use super::*;
     use crate::{LoadOptions, Source, corpus_of, into_memory};
 

@@ -7,46 +7,17 @@ mod formats;
 mod same_answers;
 
 use std::collections::BTreeMap;
-use std::io;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
 use tempfile::TempDir;
 use vertq::{Database, Format, Writer};
 use vertq_values::Result;
 
 use super::Store;
-use super::disk::{Disk, Operation};
+use super::disk::{Disk, Operation, Script};
 use crate::{LoadOptions, Source};
-
-/// Records the operations on a disk, and fails those whose number is in `failing`.
-#[derive(Debug, Default)]
-pub(super) struct Script {
-    failing: Range<usize>,
-    /// Acts like a file system that cannot sync a folder, or one that has no locks.
-    no_folder_sync: bool,
-    no_locks: bool,
-    log: Mutex<Vec<(Operation, PathBuf)>>,
-}
-
-impl Script {
-    pub(super) fn step(&self, operation: Operation, path: &Path) -> io::Result<()> {
-        let mut log = self.log.lock().unwrap();
-        log.push((operation, path.to_owned()));
-        match self.failing.contains(&(log.len() - 1)) {
-            true => Err(io::ErrorKind::StorageFull.into()),
-            false if self.no_folder_sync && operation == Operation::SyncFolder => {
-                Err(io::ErrorKind::InvalidInput.into())
-            }
-            false => Ok(()),
-        }
-    }
-
-    pub(super) fn lock(&self) -> io::Result<()> {
-        if self.no_locks { Err(io::Error::other("No locks available")) } else { Ok(()) }
-    }
-}
 
 /// A place for a store, which does not exist yet.
 struct Place {
