@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal, Write};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::failure::{Failure, Result};
+use crate::failure::{BAD_USAGE, FAILED, Failure, Result};
 
 pub(crate) const STANDARD_OUTPUT: &str = "standard output";
 
@@ -30,6 +30,25 @@ impl Console {
                 .with_style(style("loading {bytes} ({bytes_per_sec})"))
                 .with_finish(ProgressFinish::AndClear)
         })
+    }
+}
+
+impl Failure {
+    /// Prints the message, if there is one, and returns the exit status.
+    pub(crate) fn report(self) -> u8 {
+        match self {
+            Self::Usage(message) => {
+                say(&format!("error: {message}"));
+                BAD_USAGE
+            }
+            // No prefix, so that editors find `file:line:column` at the start of the line.
+            Self::Error(message) => {
+                say(&message);
+                FAILED
+            }
+            Self::ClosedPipe => 0,
+            Self::Interrupted(signal) => 128 + signal,
+        }
     }
 }
 

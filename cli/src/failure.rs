@@ -3,9 +3,7 @@
 use std::fmt::Display;
 use std::io;
 
-use crate::console;
-
-const FAILED: u8 = 1;
+pub(crate) const FAILED: u8 = 1;
 pub(crate) const BAD_USAGE: u8 = 2;
 
 pub(crate) type Result<T> = std::result::Result<T, Failure>;
@@ -26,23 +24,6 @@ impl Failure {
         match error.kind() {
             io::ErrorKind::BrokenPipe => Self::ClosedPipe,
             _ => Self::Error(format!("{destination}: cannot write: {error}")),
-        }
-    }
-
-    /// Prints the message, if there is one, and returns the exit status.
-    pub(crate) fn report(self) -> u8 {
-        match self {
-            Self::Usage(message) => {
-                console::say(&format!("error: {message}"));
-                BAD_USAGE
-            }
-            // No prefix, so that editors find `file:line:column` at the start of the line.
-            Self::Error(message) => {
-                console::say(&message);
-                FAILED
-            }
-            Self::ClosedPipe => 0,
-            Self::Interrupted(signal) => 128 + signal,
         }
     }
 }

@@ -15,7 +15,7 @@ mod stats;
 
 use std::ffi::OsString;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use crate::commands::Command;
 use crate::console::Console;
@@ -54,7 +54,7 @@ pub fn run(args: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
             return if error.use_stderr() { failure::BAD_USAGE } else { 0 };
         }
     };
-    match arguments.command.run(&Console::new(arguments.quiet)) {
+    match arguments.command.run(&Console::new(arguments.quiet), Arguments::command) {
         Ok(()) => 0,
         Err(failure) => failure.report(),
     }

@@ -1,10 +1,10 @@
 //! `vertq completions`
 
-use clap::{Args, CommandFactory};
+use clap::Args;
 use clap_complete::Shell;
 
+use crate::console;
 use crate::failure::Result;
-use crate::{Arguments, console};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -20,10 +20,10 @@ pub(crate) struct CompletionsCommand {
 }
 
 impl CompletionsCommand {
-    pub(super) fn run(&self) -> Result<()> {
+    pub(super) fn run(&self, mut definition: clap::Command) -> Result<()> {
         // Written straight to standard output, a closed pipe would make the generator panic.
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Arguments::command(), "vertq", &mut script);
+        clap_complete::generate(self.shell, &mut definition, "vertq", &mut script);
         console::print(&String::from_utf8_lossy(&script))
     }
 }

@@ -27,7 +27,8 @@ pub(crate) enum Command {
 }
 
 impl Command {
-    pub(crate) fn run(&self, console: &Console) -> Result<()> {
+    /// `definition` gives the whole command line, of which this is a part.
+    pub(crate) fn run(&self, console: &Console, definition: fn() -> clap::Command) -> Result<()> {
         match self {
             Self::Query(command) => command.run(console),
             Self::XQuery(command) => command.run(console),
@@ -35,7 +36,7 @@ impl Command {
             Self::Schema(command) => command.run(console),
             Self::Tables(command) => command.run(console),
             Self::Store(command) => command.run(console),
-            Self::Completions(command) => command.run(),
+            Self::Completions(command) => command.run(definition()),
         }
     }
 }
