@@ -3,15 +3,19 @@
 //! It shares no code with the engine, and uses no index and no rewrite: a join is two loops.
 //! It reads what roxmltree reads, so it knows neither external DTDs nor attribute declarations.
 
+mod axis;
 mod difference;
+mod evaluation;
 mod number;
 mod random;
 mod syntax;
 mod table;
 mod tree;
+mod value;
 mod xpath;
 
 pub use difference::difference;
+pub use evaluation::evaluate;
 pub use random::{Family, random_documents, random_query};
 
 type Result<T> = std::result::Result<T, String>;
@@ -25,18 +29,4 @@ pub struct Settings {
     pub params: Vec<(String, String)>,
     /// Prefixes and URIs, as with `--ns`.
     pub namespaces: Vec<(String, String)>,
-}
-
-/// The rows of `query` over `documents` (name and XML, in load order), as in JSON Lines output.
-///
-/// A number is computed exactly but given as the nearest `f64`, unless it is a 64-bit integer.
-pub fn evaluate(
-    documents: &[(&str, &str)],
-    query: &str,
-    settings: &Settings,
-) -> Result<Vec<serde_json::Value>> {
-    let tree = tree::Tree::parse(documents)?;
-    let query = syntax::parse(query, settings, &tree.prefixes)?;
-    let evaluator = xpath::Evaluator { tree: &tree, settings };
-    Ok(table::answer(&evaluator, &query)?.iter().map(table::Cell::to_json).collect())
 }

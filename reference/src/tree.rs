@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 use roxmltree::{Document, NodeType, ParsingOptions};
 
 use crate::Result;
-use crate::syntax::Axis;
+use crate::axis::Axis;
 
 pub const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
 const XSI_NAMESPACE: &str = "http://www.w3.org/2001/XMLSchema-instance";

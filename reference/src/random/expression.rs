@@ -8,6 +8,19 @@ pub const PROPERTIES: &[&str] = &[
     "n", "n", "n", "s", "s", "s", "d", "d", "v", "v", "t", "f", "h", "big", "m", "@id", "@k", "@k",
     "@x", "@w",
 ];
+pub const AXES: &[&str] = &[
+    "child",
+    "descendant",
+    "descendant-or-self",
+    "self",
+    "parent",
+    "ancestor",
+    "ancestor-or-self",
+    "following-sibling",
+    "preceding-sibling",
+    "following",
+    "preceding",
+];
 pub const COMPARISONS: &[&str] = &["=", "=", "!=", "<", "<=", ">", ">", ">="];
 
 impl Writer {
@@ -55,7 +68,7 @@ impl Writer {
             6 | 7 => format!("not({})", self.condition(inner)),
             8 => format!("{}{}", self.child_object(), self.predicate(inner)),
             9 => format!(".//{}{}", self.pick(OBJECTS), self.predicate(inner)),
-            10 => format!("{}::*{}", self.pick(super::paths::AXES), self.predicate(0)),
+            10 => format!("{}::*{}", self.pick(AXES), self.predicate(0)),
             11 | 12 => {
                 format!("{} {} {}", self.number(inner), self.pick(COMPARISONS), self.number(inner))
             }

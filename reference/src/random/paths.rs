@@ -1,21 +1,8 @@
 //! Queries that are only an expression.
 
 use super::Writer;
-use super::expression::{COMPARISONS, OBJECTS, PROPERTIES};
+use super::expression::{AXES, COMPARISONS, OBJECTS, PROPERTIES};
 
-pub const AXES: &[&str] = &[
-    "child",
-    "descendant",
-    "descendant-or-self",
-    "self",
-    "parent",
-    "ancestor",
-    "ancestor-or-self",
-    "following-sibling",
-    "preceding-sibling",
-    "following",
-    "preceding",
-];
 const POSITIONS: &[&str] = &[
     "[1]",
     "[1]",

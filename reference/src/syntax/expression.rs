@@ -1,10 +1,12 @@
 //! XPath 1.0's grammar, with `path?` and `distinct` added.
 
 use super::cursor::{Parser, starts_name};
-use super::{Axis, Expr, Operator, Start, Step, Test};
+use super::{Expr, Operator, Start, Step, Test};
 use crate::Result;
+use crate::axis::Axis;
 use crate::tree::XML_NAMESPACE;
-use crate::xpath::{Value, arity};
+use crate::value::Value;
+use crate::xpath::arity;
 
 /// Loosest first. A spelling comes before any that it starts with.
 const LEVELS: [&[(&str, Operator)]; 6] = [

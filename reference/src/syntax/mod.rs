@@ -6,8 +6,9 @@ mod query;
 
 pub use query::parse;
 
+use crate::axis::Axis;
 use crate::number::Number;
-use crate::xpath::Value;
+use crate::value::Value;
 
 pub struct Query {
     pub distinct: bool,
@@ -182,22 +183,6 @@ impl Step {
             _ => None,
         }
     }
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Axis {
-    Itself,
-    Child,
-    Attribute,
-    Parent,
-    Descendant,
-    DescendantOrSelf,
-    Ancestor,
-    AncestorOrSelf,
-    FollowingSibling,
-    PrecedingSibling,
-    Following,
-    Preceding,
 }
 
 #[derive(Clone)]

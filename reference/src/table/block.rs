@@ -3,10 +3,12 @@
 use super::aggregate::Aggregate;
 use super::column::{Column, computed, selects_nodes};
 use super::reach::{is_list, reached, without_last_predicates};
+use super::records::refuse_repeated_names;
 use super::rows::Universe;
-use super::{Cell, refuse_repeated_names, types};
+use super::{Cell, types};
 use crate::Result;
-use crate::syntax::{Axis, Expr, Field, Member, Pin, Start, Step, Term, Test};
+use crate::axis::Axis;
+use crate::syntax::{Expr, Field, Member, Pin, Start, Step, Term, Test};
 use crate::tree::{Id, Kind};
 use crate::xpath::{Context, Evaluator};
 

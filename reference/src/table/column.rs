@@ -6,7 +6,8 @@ use super::{Cell, types};
 use crate::Result;
 use crate::syntax::{Expr, Operator, Type};
 use crate::tree::Id;
-use crate::xpath::{Context, Evaluator, Value, in_document_order};
+use crate::value::Value;
+use crate::xpath::{Context, Evaluator, in_document_order};
 
 pub struct Column {
     pub expr: Expr,

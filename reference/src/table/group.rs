@@ -4,15 +4,17 @@ use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::rc::Rc;
 
+use super::Cell;
 use super::aggregate::{self, Aggregate, as_number};
 use super::cell::Finite;
 use super::column::{Column, computed};
+use super::records::{refuse_repeated_names, sorted};
 use super::rows::Universe;
-use super::{Cell, refuse_repeated_names, sorted};
 use crate::Result;
 use crate::number::Number;
 use crate::syntax::{Expr, Grouping, Item, Key, Window};
-use crate::xpath::{Context, Evaluator, Value};
+use crate::value::Value;
+use crate::xpath::{Context, Evaluator};
 
 pub struct Groups<'a> {
     evaluator: &'a Evaluator<'a>,

@@ -6,20 +6,23 @@ mod cell;
 mod column;
 mod group;
 mod reach;
+mod records;
 mod rows;
 mod types;
 
-use std::cmp::Ordering;
 use std::collections::BTreeSet;
 
 pub use cell::Cell;
 
 use crate::Result;
-use crate::syntax::{Axis, Expr, Query, Shape, Sort, Start, Step, Term, Test};
-use crate::xpath::{Context, Evaluator, Value};
+use crate::axis::Axis;
+use crate::syntax::{Expr, Query, Shape, Start, Step, Term, Test};
+use crate::value::Value;
+use crate::xpath::{Context, Evaluator};
 use block::Block;
 use column::Column;
 use group::Groups;
+use records::sorted;
 use rows::Universe;
 
 /// The answer's rows, each a struct.
@@ -84,25 +87,4 @@ fn list(
         keyed.push((keys, record));
     }
     Ok(sorted(keyed, &query.order))
-}
-
-/// The records by their keys: stable, with nulls last in both directions.
-fn sorted(mut keyed: Vec<(Vec<Cell>, Cell)>, order: &[Sort]) -> Vec<Cell> {
-    keyed.sort_by(|(left, _), (right, _)| {
-        let orderings = left.iter().zip(right).zip(order).map(|((left, right), sort)| {
-            let (left, right) = (left.first(), right.first());
-            let reversed = sort.descending && *left != Cell::Null && *right != Cell::Null;
-            if reversed { right.cmp(left) } else { left.cmp(right) }
-        });
-        orderings.fold(Ordering::Equal, Ordering::then)
-    });
-    keyed.into_iter().map(|(_, record)| record).collect()
-}
-
-fn refuse_repeated_names<'a>(mut names: impl Iterator<Item = &'a str>) -> Result<()> {
-    let mut seen = BTreeSet::new();
-    match names.find(|name| !seen.insert(*name)) {
-        Some(name) => Err(format!("two columns are named {name}; give one an alias")),
-        None => Ok(()),
-    }
 }

@@ -1,8 +1,10 @@
 //! What a path reaches with its predicates removed, which decides a column's type and shape.
 
 use crate::Result;
-use crate::syntax::{Axis, Expr, Operator, Start, Step};
-use crate::xpath::{Context, Evaluator, Value};
+use crate::axis::Axis;
+use crate::syntax::{Expr, Operator, Start, Step};
+use crate::value::Value;
+use crate::xpath::{Context, Evaluator};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Keep {

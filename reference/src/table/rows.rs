@@ -4,7 +4,8 @@ use std::rc::Rc;
 
 use super::reach::{Keep, strip};
 use crate::Result;
-use crate::syntax::{Axis, Expr, Query, Start, Step, Test};
+use crate::axis::Axis;
+use crate::syntax::{Expr, Query, Start, Step, Test};
 use crate::tree::Id;
 use crate::xpath::{Binding, Context, Evaluator};
 

@@ -1,8 +1,9 @@
 //! The six comparisons.
 
-use super::{Context, Evaluator, Value};
+use super::{Context, Evaluator};
 use crate::Result;
 use crate::syntax::{Expr, Operator};
+use crate::value::Value;
 
 impl Evaluator<'_> {
     pub fn comparison(

@@ -3,11 +3,13 @@
 use std::cmp::Ordering;
 use std::ops::RangeInclusive;
 
-use super::{Context, Evaluator, Value, in_document_order, serialize};
+use super::{Context, Evaluator, in_document_order, serialize};
 use crate::Result;
+use crate::axis::Axis;
 use crate::number::Number;
-use crate::syntax::{Axis, Expr};
+use crate::syntax::Expr;
 use crate::tree::{Id, WHITESPACE, XML_NAMESPACE};
+use crate::value::Value;
 
 /// How many arguments the function takes, if there is one of this name.
 pub fn arity(name: &str) -> Option<RangeInclusive<usize>> {

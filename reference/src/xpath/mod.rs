@@ -12,29 +12,8 @@ pub use functions::arity;
 use crate::number::Number;
 use crate::syntax::{Expr, Operator};
 use crate::tree::{Id, Tree, trim};
+use crate::value::Value;
 use crate::{Result, Settings};
-
-#[derive(Clone)]
-pub enum Value {
-    /// In document order, each once.
-    Nodes(Vec<Id>),
-    Text(String),
-    Number(Number),
-    Bool(bool),
-}
-
-impl Value {
-    pub fn is_true(&self) -> bool {
-        match self {
-            Value::Nodes(nodes) => !nodes.is_empty(),
-            Value::Text(text) => !text.is_empty(),
-            Value::Number(number) => {
-                number.compare(Number::whole(0)).is_some_and(|order| order.is_ne())
-            }
-            Value::Bool(truth) => *truth,
-        }
-    }
-}
 
 /// A node that a row carries under a name.
 #[derive(Clone)]

@@ -1,10 +1,12 @@
 //! Steps and predicates.
 
-use super::{Context, Evaluator, Value, in_document_order};
+use super::{Context, Evaluator, in_document_order};
 use crate::Result;
+use crate::axis::Axis;
 use crate::number::Number;
-use crate::syntax::{Axis, Expr, Start, Step, Test};
+use crate::syntax::{Expr, Start, Step, Test};
 use crate::tree::{Id, Kind, Source, trim};
+use crate::value::Value;
 
 impl Evaluator<'_> {
     pub fn path(&self, start: &Start, mut steps: &[Step], context: &Context) -> Result<Vec<Id>> {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::syntax::Axis;
+use crate::axis::Axis;
 use crate::tree::{Id, Kind, Tree, XML_NAMESPACE};
 
 pub fn subtree(tree: &Tree, id: Id) -> String {
