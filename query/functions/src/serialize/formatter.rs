@@ -172,9 +172,9 @@ impl<'p> Formatter<'p> {
         } else {
             Context::Text
         };
-        let has_markup = shape.has_markup || html.is(name, "head");
+        let has_elements = shape.has_elements || html.is(name, "head");
         let indents =
-            parent.map_or(parameters.indents, |it| it.indents) && has_markup && !shape.keeps_space;
+            parent.map_or(parameters.indents, |it| it.indents) && has_elements && !shape.keeps_space;
         let name = name.to_qname();
         self.open.push(Level { name, indents, context, has_content_type: false, is_empty: true });
         Ok(())

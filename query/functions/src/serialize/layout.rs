@@ -10,8 +10,7 @@ use crate::tree::Event;
 pub struct Shape {
     /// Space between its children, or further down, would change what it says.
     pub keeps_space: bool,
-    /// Elements, comments or instructions.
-    pub has_markup: bool,
+    pub has_elements: bool,
     /// It is a `meta` that names the content type.
     pub is_content_type: bool,
 }
@@ -38,7 +37,7 @@ impl<'p> Layout<'p> {
         let (html, shape) = (self.html, &mut self.shapes[index]);
         match event {
             Event::Open(name) => {
-                shape.has_markup = true;
+                shape.has_elements = true;
                 shape.keeps_space |= html.is_inline(name);
                 self.top_elements += usize::from(index == 0);
                 self.open.push((self.shapes.len(), html.is(name, "meta")));
@@ -57,9 +56,8 @@ impl<'p> Layout<'p> {
                 shape.keeps_space = true;
                 self.has_top_text |= index == 0;
             }
-            Event::Comment(_) | Event::Instruction(..) => shape.has_markup = true,
             Event::Close(_) => _ = self.open.pop(),
-            Event::AnyType | Event::Namespace(..) => {}
+            Event::AnyType | Event::Namespace(..) | Event::Comment(_) | Event::Instruction(..) => {}
         }
     }
 }
