@@ -78,7 +78,8 @@ pub fn document(environment: &Environment, reference: &str) -> Result<Item> {
 fn load(source: Source, options: LoadOptions, code: &str) -> Result<Corpus> {
     let loaded = into_memory(vec![source], &options.strict(true));
     let (segments, _) = loaded.map_err(|error| match error.kind() {
-        ErrorKind::Input => Error::coded(code, error.to_string()),
+        // The advice that follows is about the options of a load.
+        ErrorKind::Input => Error::coded(code, error.to_string().split("\nhelp:").next().unwrap_or("")),
         _ => error,
     })?;
     let corpus = corpus_of(segments, Default::default());
