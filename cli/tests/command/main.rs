@@ -13,6 +13,7 @@ mod schema;
 #[cfg(unix)]
 mod signals;
 mod store;
+mod xquery;
 
 use std::fs;
 use std::process::{Command, Stdio};

@@ -16,3 +16,4 @@ mod schema;
 mod support;
 mod thesis;
 mod valid;
+mod xquery_nodes;

@@ -79,7 +79,9 @@ fn load(source: Source, options: LoadOptions, code: &str) -> Result<Corpus> {
     let loaded = into_memory(vec![source], &options.strict(true));
     let (segments, _) = loaded.map_err(|error| match error.kind() {
         // The advice that follows is about the options of a load.
-        ErrorKind::Input => Error::coded(code, error.to_string().split("\nhelp:").next().unwrap_or("")),
+        ErrorKind::Input => {
+            Error::coded(code, error.to_string().split("\nhelp:").next().unwrap_or(""))
+        }
         _ => error,
     })?;
     let corpus = corpus_of(segments, Default::default());

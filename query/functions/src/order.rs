@@ -42,14 +42,6 @@ pub fn document_order(environment: &Environment, value: Sequences) -> Result<Seq
     Ok(Sequences::Packed(Runs::from_offsets(offsets), Items::pack(sorted)))
 }
 
-pub fn union(
-    environment: &Environment,
-    operands: Vec<Sequences>,
-    rows: usize,
-) -> Result<Sequences> {
-    document_order(environment, Sequences::chain(operands, rows, &environment.runtime)?)
-}
-
 pub fn intersect_or_except(
     environment: &Environment,
     operator: SetOperator,

@@ -173,8 +173,9 @@ impl<'p> Formatter<'p> {
             Context::Text
         };
         let has_elements = shape.has_elements || html.is(name, "head");
-        let indents =
-            parent.map_or(parameters.indents, |it| it.indents) && has_elements && !shape.keeps_space;
+        let indents = parent.map_or(parameters.indents, |it| it.indents)
+            && has_elements
+            && !shape.keeps_space;
         let name = name.to_qname();
         self.open.push(Level { name, indents, context, has_content_type: false, is_empty: true });
         Ok(())
