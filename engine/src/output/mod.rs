@@ -6,6 +6,7 @@
 mod case;
 mod column;
 mod csv;
+mod delimiter;
 mod flat;
 mod format;
 mod grid;
@@ -28,7 +29,7 @@ use arrow_array::RecordBatch;
 use arrow_schema::Field;
 
 pub(crate) use case::names_alike;
-pub use csv::Delimiter;
+pub use delimiter::Delimiter;
 pub(crate) use flat::{flat_schema, flatten};
 pub use format::Format;
 pub(crate) use vertq_exec::{KEY_METADATA, XML_METADATA};

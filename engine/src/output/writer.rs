@@ -10,14 +10,14 @@ use vertq_store::destination::{self, PendingFile};
 use vertq_values::stack::with_room;
 
 use super::column::Column;
-use super::csv::{Csv, Delimiter};
+use super::csv::Csv;
 use super::ipc::Ipc;
 use super::json::{Json, Layout};
 use super::parquet::Parquet;
 use super::sink::Sink;
 use super::table::Table;
 use super::xml::Xml;
-use super::{Encoder, Format};
+use super::{Delimiter, Encoder, Format};
 
 /// Writes the batches of an answer in one [`Format`], holding little in memory.
 ///

@@ -4,13 +4,13 @@
 mod portable;
 #[cfg(target_arch = "x86_64")]
 mod sse2;
+mod width;
 
 #[cfg(not(target_arch = "x86_64"))]
 pub use portable::Window;
 #[cfg(target_arch = "x86_64")]
 pub use sse2::Window;
-
-pub const WIDTH: usize = 32;
+pub use width::WIDTH;
 
 /// The `WIDTH` bytes from `WIDTH - n` keep the first `n` bytes of a window.
 static KEEP: [u8; 2 * WIDTH] = {

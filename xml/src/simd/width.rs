@@ -1,0 +1,3 @@
+//! How many bytes a window holds, on every processor.
+
+pub const WIDTH: usize = 32;
