@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use vertq_functions::serialize::Parameters;
 use vertq_functions::{Environment, Resources, file_uri};
 use vertq_semantic::runtime::Runtime;
 use vertq_values::counted;
@@ -19,8 +20,10 @@ impl Database {
     /// Runs a parsed XQuery with parameters and options, and returns its items.
     pub fn evaluate(&self, query: &XQuery, options: &QueryOptions) -> Result<Sequence> {
         let (query, planned) = self.plan_xquery(query, options, false)?;
+        let parameters =
+            query.attempt(|| Parameters::from_options(&planned.environment, &planned.output))?;
         let items = query.attempt(|| planned.run())?.into_vec();
-        Ok(Sequence { query, environment: planned.environment, output: planned.output, items })
+        Ok(Sequence { query, environment: planned.environment, parameters, items })
     }
 
     /// As [`explain`](Self::explain), for an XQuery.

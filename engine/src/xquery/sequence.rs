@@ -16,8 +16,7 @@ const BATCH_ROWS: usize = 1 << 16;
 pub struct Sequence {
     pub(super) query: XQuery,
     pub(super) environment: Environment,
-    /// The query's `output:` options.
-    pub(super) output: Vec<(String, String)>,
+    pub(super) parameters: Parameters,
     pub(super) items: Vec<Item>,
 }
 
@@ -49,23 +48,18 @@ impl Sequence {
 
     /// The items as the query's `output:` options say: by default as XML, one to a line.
     pub fn to_text(&self) -> Result<String> {
-        self.query.attempt(|| serialize(&self.environment, &self.items, &self.parameters()?))
+        self.query.attempt(|| serialize(&self.environment, &self.items, &self.parameters))
     }
 
     /// Writes [`Self::to_text`] and a newline, in the query's output encoding and in large pieces.
     pub fn serialize(&self, out: impl Write) -> Result<()> {
         let write = &mut writing(out);
-        self.query
-            .attempt(|| serialize_to(&self.environment, &self.items, &self.parameters()?, write))
+        self.query.attempt(|| serialize_to(&self.environment, &self.items, &self.parameters, write))
     }
 
     /// Writes a line of JSON for each item, with its `type` and its `value`.
     pub fn write_items(&self, out: impl Write) -> Result<()> {
         self.query.attempt(|| write_items(&self.environment, &self.items, &mut writing(out)))
-    }
-
-    fn parameters(&self) -> Result<Parameters> {
-        Parameters::from_options(&self.environment, &self.output)
     }
 }
 

@@ -203,7 +203,7 @@ impl Call<'_> {
     pub fn each_node(
         self,
         absent: Option<Atomic>,
-        kernel: impl Fn(&Environment, NodeRef<'_>) -> Result<Option<Item>>,
+        mut kernel: impl FnMut(&Environment, NodeRef<'_>) -> Result<Option<Item>>,
     ) -> Result<Sequences> {
         self.each_row(|environment, arguments, out| {
             match arguments[0].first().and_then(|item| NodeRef::new(environment, item)) {

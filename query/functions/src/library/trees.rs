@@ -1,6 +1,7 @@
 //! Where a node is in its tree.
 
-use hashbrown::HashSet;
+use hashbrown::{HashMap, HashSet};
+use vertq_semantic::Node;
 use vertq_values::{Atomic, Result, namespace};
 
 use crate::call::Call;
@@ -23,7 +24,10 @@ pub fn functions() -> Vec<Function> {
             call.each_node(None, |_, node| Ok(Some(node.root().to_item())))
         }),
         of_node("fn:path", "xs:string?", "A path from the root that selects a node.", |call| {
-            call.each_node(None, |_, node| Ok(Some(Atomic::string(path(node)?).into())))
+            let mut positions = HashMap::new();
+            call.each_node(None, |_, node| {
+                Ok(Some(Atomic::string(path(node, &mut positions)?).into()))
+            })
         }),
         of_node("fn:has-children", "xs:boolean", "Whether a node has children.", |call| {
             call.each_node(Some(Atomic::Boolean(false)), |_, node| {
@@ -58,7 +62,8 @@ pub fn functions() -> Vec<Function> {
     ]
 }
 
-fn path(node: NodeRef<'_>) -> Result<String> {
+/// `positions` has each node's place among its like, for all the children of the parents so far.
+fn path(node: NodeRef<'_>, positions: &mut HashMap<(u64, u32, Node), u32>) -> Result<String> {
     let mut steps = Vec::new();
     for (node, parent) in node.ancestors_or_self().zip(node.ancestors_or_self().skip(1)) {
         let (kind, name) = (node.kind(), node.name().unwrap_or_default());
@@ -74,11 +79,16 @@ fn path(node: NodeRef<'_>) -> Result<String> {
             steps.push(test);
             continue;
         }
-        let is_alike = |other: &NodeRef<'_>| {
-            other.kind() == kind && other.name().unwrap_or_default().is(uri, local)
-        };
-        let before = parent.children()?.into_iter().take_while(|other| !other.is(node));
-        steps.push(format!("{test}[{}]", before.filter(is_alike).count() + 1));
+        if !positions.contains_key(&node.identity()) {
+            let mut counts = HashMap::new();
+            for child in parent.children()? {
+                let name = child.name().unwrap_or_default();
+                let count = counts.entry((child.kind(), name.namespace, name.local)).or_insert(0);
+                *count += 1;
+                positions.insert(child.identity(), *count);
+            }
+        }
+        steps.push(format!("{test}[{}]", positions[&node.identity()]));
     }
     if node.root().kind() != Kind::Document {
         steps.push(format!("Q{{{}}}root()", namespace::FN));

@@ -88,6 +88,9 @@ impl Parameters {
             "doctype-public" => self.doctype_public = optional(),
             "doctype-system" if text.contains('"') && text.contains('\'') => return Err(invalid()),
             "doctype-system" => self.doctype_system = optional(),
+            "encoding" if !value.bytes().all(|byte| byte.is_ascii_graphic()) => {
+                return Err(invalid());
+            }
             "encoding" => {
                 let unknown =
                     || refusal("SESU0007", "is UTF-8, UTF-16, ISO-8859-1 or US-ASCII, not");

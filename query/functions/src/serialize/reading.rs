@@ -30,7 +30,7 @@ impl Parameters {
         }
         others.into_iter().try_for_each(|(name, value)| parameters.set(name, value, "SEPM0016"))?;
         parameters.item_separator.get_or_insert_with(|| "\n".into());
-        Ok(parameters)
+        parameters.check().map(|()| parameters)
     }
 
     /// From the second argument of `fn:serialize`.

@@ -163,6 +163,16 @@ impl<'a, 's> Copier<'a, 's> {
     fn subtree(&mut self, data: &'a Collection, root: Node, mode: Mode) -> Result<()> {
         let name = |id: u32| Name::from(&data.names()[id as usize]);
         if data.prefixes().is_empty() && self.bindings.is_empty() {
+            let column = data.column(root.column());
+            // A replay needs the order of the whole block, which a bare property does not.
+            if column.end(root.row()) == column.start(root.row()) + 1
+                && data.is_leaf(root)
+                && data.kind(root) == NodeKind::Element
+            {
+                self.send(Event::Open(name(column.name)))?;
+                self.text(column.raw(root.row()))?;
+                return self.send(Event::Close(name(column.name)));
+            }
             return data.replay(root, |markup| self.send(event(markup, name)));
         }
         let mut own: Vec<Binding<'a>> = Vec::new();

@@ -15,7 +15,7 @@ use crate::environment::Environment;
 static CLOCK: AtomicU64 = AtomicU64::new(1);
 
 /// The seven kinds of node.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Kind {
     Document,
     Element,
