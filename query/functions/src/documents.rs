@@ -135,7 +135,8 @@ pub fn read_text(
             environment.resources.path(&uri, "FOUT1170")?.metadata().map_or(0, |it| it.len());
         environment.runtime.check_fits(size as usize, 4, "bytes of text")?;
         let text = vertq_xml::decode_text(&environment.resources.read(&uri, "FOUT1170")?, encoding);
-        let failure = |cause| Error::coded("FOUT1190", format!("cannot read {uri}: {cause}"));
+        let code = if encoding.is_some() { "FOUT1190" } else { "FOUT1200" };
+        let failure = |cause| Error::coded(code, format!("cannot read {uri}: {cause}"));
         text.map(Arc::<str>::from).map_err(failure)
     })?;
     Ok((*text).clone())

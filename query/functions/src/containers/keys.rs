@@ -47,6 +47,12 @@ impl Keys {
         self.slots.find(hash(&self.hasher, key), is_key).map(|&slot| slot as usize)
     }
 
+    /// Puts the same key, perhaps of another type, in a key's place.
+    pub(super) fn respell(&mut self, slot: usize, key: Atomic) {
+        self.kinds = self.kinds | Kinds::atomic(key.atomic_type());
+        self.keys[slot] = key;
+    }
+
     /// Adds a key that is not yet there.
     pub fn push(&mut self, key: Atomic) {
         self.kinds = self.kinds | Kinds::atomic(key.atomic_type());

@@ -66,14 +66,20 @@ impl<T: Kinded> Map<T> {
 
     #[inline]
     pub fn get(&self, key: &Atomic) -> Option<&Value<T>> {
-        self.find(key).map(|found| found.1)
+        self.find(key).map(|found| found.2)
+    }
+
+    /// With the key as the map has it.
+    pub fn entry(&self, key: &Atomic) -> Option<(&Atomic, &Value<T>)> {
+        self.find(key).map(|found| (found.1, found.2))
     }
 
     #[inline]
-    fn find(&self, key: &Atomic) -> Option<(isize, &Value<T>)> {
+    fn find(&self, key: &Atomic) -> Option<(isize, &Atomic, &Value<T>)> {
+        let first = |slot: usize| (slot as isize, &self.keys.as_slice()[slot], &self.values[slot]);
         match self.change(key) {
-            Some(change) => change.as_ref().map(|entry| (entry.slot, &entry.value)),
-            None => self.keys.find(key).map(|slot| (slot as isize, &self.values[slot])),
+            Some(change) => change.as_ref().map(|entry| (entry.slot, &entry.key, &entry.value)),
+            None => self.keys.find(key).map(first),
         }
     }
 
@@ -220,6 +226,12 @@ impl<T: Kinded> MapBuilder<T> {
     pub fn push(&mut self, key: Atomic, value: Value<T>) {
         self.keys.push(key);
         self.values.push(value);
+    }
+
+    /// Replaces the entry that [`Self::find`] found for this key.
+    pub fn replace(&mut self, slot: usize, key: Atomic, value: Value<T>) {
+        self.keys.respell(slot, key);
+        self.values[slot] = value;
     }
 
     pub fn finish(self) -> Map<T> {

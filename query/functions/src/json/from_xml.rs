@@ -19,7 +19,7 @@ pub fn from_xml(node: NodeRef<'_>, indents: bool) -> Result<String> {
         _ => return Err(invalid("expected an element, or a document with one")),
     };
     let mut writer = Writer { out: String::new(), indents };
-    writer.value(element, &Attributes::of(element)?, 0)?;
+    writer.value(element, &Attributes::of(element, Place::Outermost)?, 0)?;
     Ok(writer.out)
 }
 
@@ -44,6 +44,13 @@ fn parse(text: &str, kind: AtomicType) -> Result<Atomic> {
     Atomic::parse(text, kind).map_err(invalid)
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Place {
+    Outermost,
+    InMap,
+    InArray,
+}
+
 #[derive(Default)]
 struct Attributes {
     key: Option<String>,
@@ -52,17 +59,21 @@ struct Attributes {
 }
 
 impl Attributes {
-    fn of(element: NodeRef<'_>) -> Result<Self> {
+    /// Only the outermost element may have attributes that mean nothing where it is.
+    fn of(element: NodeRef<'_>, place: Place) -> Result<Self> {
         let mut own = Self::default();
+        let is_string = element.name().is_some_and(|name| name.local == "string");
         for attribute in element.attributes()? {
             let (name, value) = (attribute.name().unwrap_or_default(), attribute.string_value()?);
             let flag = || parse(&value, AtomicType::Boolean)?.effective_boolean();
             match (name.namespace, name.local) {
-                ("", "key") => own.key = Some(value.into_owned()),
-                ("", "escaped-key") => own.is_key_escaped = flag()?,
-                ("", "escaped") => own.is_escaped = flag()?,
+                ("", "key") if place != Place::InArray => own.key = Some(value.into_owned()),
+                ("", "escaped-key") if place != Place::InArray => own.is_key_escaped = flag()?,
+                ("", "escaped") if is_string || place == Place::Outermost => {
+                    own.is_escaped = flag()?
+                }
                 ("" | namespace::FN, _) => {
-                    return Err(invalid(format_args!("it has no attribute {name}")));
+                    return Err(invalid(format_args!("the attribute {name} is astray")));
                 }
                 _ => {}
             }
@@ -112,7 +123,8 @@ impl Writer {
         for (index, &member) in members.iter().enumerate() {
             self.out.push_str(if index > 0 { "," } else { "" });
             self.new_line(depth + 1);
-            let attributes = Attributes::of(member)?;
+            let attributes =
+                Attributes::of(member, if is_map { Place::InMap } else { Place::InArray })?;
             match (&attributes.key, is_map) {
                 (Some(key), true) => {
                     let start = self.out.len();
@@ -127,8 +139,7 @@ impl Writer {
                     self.out.push_str(if self.indents { ": " } else { ":" });
                 }
                 (None, true) => return Err(invalid("an entry of a map has no key")),
-                (Some(_), false) => return Err(invalid("a member of an array has a key")),
-                (None, false) => {}
+                (_, false) => {}
             }
             self.value(member, &attributes, depth + 1)?;
         }

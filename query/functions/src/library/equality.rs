@@ -1,6 +1,6 @@
 //! Functions that look for equal values.
 
-use std::hash::Hash;
+use std::hash::{Hash, Hasher};
 
 use hashbrown::{HashMap, HashSet};
 use vertq_semantic::runs::{Runs, set_indices};
@@ -58,9 +58,34 @@ fn distinct_values(mut call: Call<'_>, comparing: Comparing) -> Result<Sequences
             firsts(&runs, |at| comparing.collation.key(&texts[at]))
         }
         Items::Numbers(Numbers::Fixed { units, valid: None, .. }) => firsts(&runs, |at| units[at]),
+        Items::Mixed(items)
+            if items.iter().any(|it| matches!(it, Item::Atomic(Atomic::Float(_)))) =>
+        {
+            firsts(&runs, |at| items[at].as_atomic().map(|value| AmongFloats(value, comparing)))
+        }
         _ => firsts(&runs, |at| items.get(at).as_atomic().map(|value| comparing.key(value))),
     };
     Ok(Sequences::Packed(runs.filtered(&is_first), items.take(&set_indices(&is_first))))
+}
+
+/// A float equals numbers that differ from each other, so a number hashes as the nearest float.
+struct AmongFloats<'a>(&'a Atomic, Comparing);
+
+impl PartialEq for AmongFloats<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.1.deep_equal(self.0, other.0)
+    }
+}
+
+impl Eq for AmongFloats<'_> {}
+
+impl Hash for AmongFloats<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        match self.0.to_f64() {
+            Some(number) => Key::same(&Atomic::Float(number as f32)).hash(state),
+            None => self.1.key(self.0).hash(state),
+        }
+    }
 }
 
 /// Flags the values whose keys have not come before in their rows.

@@ -12,7 +12,7 @@ use crate::environment::Environment;
 use crate::function::Function;
 use crate::item::{Array, Item, Map, MapBuilder, Value};
 use crate::lookup::{construct_map, lookup};
-use crate::vector::Sequences;
+use crate::vector::{Items, Sequences};
 
 const MAP: &str = "map(*)";
 const KEY: &str = "xs:anyAtomicType";
@@ -156,6 +156,11 @@ fn merge(call: Call<'_>) -> Result<Sequences> {
     })
 }
 
+/// As a value that each lookup need not copy.
+fn pooled(items: Vec<Item>) -> Value {
+    Sequences::same(Items::pack(items), 1).into_values().pop().unwrap_or_default()
+}
+
 struct Merger<'a> {
     environment: &'a Environment,
     policy: Duplicates,
@@ -173,20 +178,28 @@ impl Merger<'_> {
                     self.environment.check_room(items, value.count())?;
                     items.extend_from_slice(value);
                 }
-                Some(slot) => {
-                    merged.values[slot] = self.settle(key, &merged.values[slot], value)?
-                }
+                Some(_) if self.policy == Duplicates::First => {}
+                Some(slot) => merged.replace(
+                    slot,
+                    key.clone(),
+                    self.settle(key, &merged.values[slot], value)?,
+                ),
             }
         }
-        combined.into_iter().for_each(|(slot, items)| merged.values[slot] = items.into());
+        combined.into_iter().for_each(|(slot, items)| merged.values[slot] = pooled(items));
         Ok(merged)
     }
 
     fn around(&self, before: &[&Map], mut map: Map, after: &[&Map]) -> Result<Map> {
         let before = self.anew(before)?.finish();
         for (key, value) in before.iter().collect::<Vec<_>>().into_iter().rev() {
-            let settled = map.get(key).map(|later| self.settle(key, value, later)).transpose()?;
-            map = map.put_first(key.clone(), settled.unwrap_or_else(|| value.clone()));
+            map = match map.entry(key) {
+                Some((own, later)) => {
+                    let kept = if self.policy == Duplicates::Last { own } else { key };
+                    map.put_first(kept.clone(), self.settle(key, value, later)?)
+                }
+                None => map.put_first(key.clone(), value.clone()),
+            };
         }
         for (key, value) in after.iter().flat_map(|map| map.iter()) {
             match map.get(key) {
@@ -205,7 +218,7 @@ impl Merger<'_> {
             Duplicates::Combine => {
                 self.environment
                     .check_room(&Vec::<Item>::new(), earlier.count() + later.count())?;
-                Ok([&earlier[..], &later[..]].concat().into())
+                Ok(pooled([&earlier[..], &later[..]].concat()))
             }
             Duplicates::Reject => {
                 Err(Error::coded("FOJS0003", format!("two maps have the key {}", key.described())))

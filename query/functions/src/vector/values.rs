@@ -4,6 +4,7 @@ use std::any::Any;
 use std::ops::Range;
 use std::sync::Arc;
 
+use hashbrown::HashMap;
 use vertq_semantic::runs::Runs;
 use vertq_semantic::runtime::Runtime;
 use vertq_values::Result;
@@ -12,6 +13,9 @@ use super::items::Items;
 use super::sequences::{Pool, Ranges, Sequences};
 use crate::containers::Shared;
 use crate::item::{Item, Value};
+
+/// Items for each row, on average, above which rows look for others with the same sequence.
+const WORTH_SHARING: usize = 4;
 
 impl Shared<Item> for Pool {
     fn items(&self) -> &[Item] {
@@ -88,6 +92,27 @@ impl Sequences {
         } else if let Some(sliced) = Self::of_one_pool(&values) {
             return Ok(sliced);
         }
+        let total: usize = values.iter().map(|value| value.count()).sum();
+        if total <= WORTH_SHARING * values.len() {
+            return Self::copied(&values, runtime);
+        }
+        // As when a map is an index: many rows have the same few long sequences.
+        let (mut distinct, mut known) = (Vec::new(), HashMap::new());
+        let mut number = |value: &'a Value| {
+            let mut number = distinct.len() as u32;
+            if let Value::Many(shared, range) = value {
+                let key = (Arc::as_ptr(shared).cast::<()>(), range.clone());
+                number = *known.entry(key).or_insert(number);
+            }
+            distinct.extend((number as usize == distinct.len()).then_some(value));
+            number
+        };
+        let numbers: Vec<_> = values.iter().map(|&value| number(value)).collect();
+        let copies = Self::copied(&distinct, runtime)?;
+        Ok(if distinct.len() == values.len() { copies } else { copies.shared().take(&numbers) })
+    }
+
+    fn copied(values: &[&Value], runtime: &Runtime) -> Result<Self> {
         let total = values.iter().map(|value| value.count()).sum();
         runtime.check_fits(total, size_of::<Item>(), "items")?;
         let mut items = Vec::with_capacity(total);
