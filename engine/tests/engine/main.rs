@@ -16,4 +16,5 @@ mod schema;
 mod support;
 mod thesis;
 mod valid;
+mod xquery_items;
 mod xquery_nodes;

@@ -14,7 +14,7 @@ fn run(database: &Database, query: &str, options: &QueryOptions) -> String {
 
 /// Checks each line `query => expected`.
 #[track_caller]
-fn check(table: &str) {
+pub fn check(table: &str) {
     let (database, mut failures) = (document(XML), Vec::new());
     for line in table.lines().map(str::trim).filter(|line| !line.is_empty()) {
         let (query, expected) = line.rsplit_once(" => ").expect(line);
