@@ -91,6 +91,7 @@ def test_a_parameter_may_have_any_name(name):
     db = vertq.open(XML)
     assert column(db.query(f"//a[. = ${name}]", **{name: 2})) == [2]
     assert "Answer: 1 row" in db.explain(f"//a[. = ${name}]", **{name: 2})
+    assert "= 2}" in db.explain_plan(f"//a[. = ${name}]", **{name: 2})
 
 
 @pytest.mark.parametrize(

@@ -91,3 +91,11 @@ fn explain_prints_the_twig_and_not_the_rows() {
     let run = vertq(&["explain", CHEAP, BOOKSTORE]);
     assert!(run.rows().contains("price") && !run.rows().contains("Pond Life"), "{}", run.out);
 }
+
+#[test]
+fn explain_can_stop_at_the_plan() {
+    let fails_when_run = "//book { price as int }";
+    assert_ne!(vertq(&["explain", fails_when_run, BOOKSTORE]).err, "");
+    let run = vertq(&["explain", "--no-run", fails_when_run, BOOKSTORE]);
+    assert!(run.rows().contains("Project price") && !run.rows().contains("Answer"), "{}", run.out);
+}
