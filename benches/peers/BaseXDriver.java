@@ -1,4 +1,5 @@
 import java.io.BufferedReader;
+import java.io.IOException;
 import java.io.InputStreamReader;
 import java.io.PrintStream;
 import java.nio.charset.StandardCharsets;
@@ -9,6 +10,7 @@ import java.util.List;
 import org.basex.core.Context;
 import org.basex.core.cmd.CreateDB;
 import org.basex.core.cmd.Set;
+import org.basex.io.serial.SerializerOptions;
 import org.basex.query.QueryException;
 import org.basex.query.QueryProcessor;
 import org.basex.query.iter.Iter;
@@ -18,6 +20,7 @@ import org.basex.query.value.item.ANum;
 import org.basex.query.value.item.Item;
 import org.basex.util.Prop;
 import org.basex.util.list.ByteList;
+import org.basex.util.options.Options.YesNo;
 
 /** BaseX on one document with its indexes. The protocol is in src/peers/driver.rs. */
 public final class BaseXDriver {
@@ -27,6 +30,7 @@ public final class BaseXDriver {
 
   private final Context context = new Context();
   private final ByteList buffer = new ByteList();
+  private boolean serializes;
 
   public static void main(String[] arguments) throws Exception {
     PrintStream out = new PrintStream(System.out, true, StandardCharsets.UTF_8);
@@ -35,7 +39,8 @@ public final class BaseXDriver {
       return;
     }
     BaseXDriver driver = new BaseXDriver();
-    driver.load(arguments[0]);
+    driver.serializes = arguments[0].equals("--serialize");
+    driver.load(arguments[arguments.length - 1]);
     out.println("ok null");
     BufferedReader in = new BufferedReader(new InputStreamReader(System.in, StandardCharsets.UTF_8));
     for (String request; (request = in.readLine()) != null; ) {
@@ -64,23 +69,43 @@ public final class BaseXDriver {
     new CreateDB("bench", path).execute(context);
   }
 
-  private String rows(String query) throws QueryException {
+  private String serialized(String query) throws QueryException, IOException {
+    SerializerOptions options = new SerializerOptions();
+    options.set(SerializerOptions.INDENT, YesNo.NO);
+    try (QueryProcessor processor = new QueryProcessor(query, context)) {
+      return processor.value().serialize(options).toString();
+    }
+  }
+
+  private String rows(String query) throws QueryException, IOException {
+    if (serializes) {
+      String text = serialized(query).replace("\\", "\\\\").replace("\"", "\\\"");
+      return '"' + text.replaceAll("\\s", " ") + '"';
+    }
     try (QueryProcessor processor = new QueryProcessor(String.format(ROWS, query), context)) {
       return processor.value().toJava().toString().replace('\n', ' ');
     }
   }
 
-  private List<Double> time(String query, double seconds) throws QueryException {
+  private void evaluate(String query) throws QueryException {
+    buffer.reset();
+    try (QueryProcessor processor = new QueryProcessor(query, context)) {
+      Iter items = processor.iter();
+      for (Item item; (item = items.next()) != null; ) {
+        read(item);
+      }
+    }
+  }
+
+  private List<Double> time(String query, double seconds) throws QueryException, IOException {
     List<Double> samples = new ArrayList<>();
     long began = System.nanoTime();
     while (samples.isEmpty() || System.nanoTime() - began < seconds * 1e9) {
       long started = System.nanoTime();
-      buffer.reset();
-      try (QueryProcessor processor = new QueryProcessor(query, context)) {
-        Iter items = processor.iter();
-        for (Item item; (item = items.next()) != null; ) {
-          read(item);
-        }
+      if (serializes) {
+        serialized(query);
+      } else {
+        evaluate(query);
       }
       samples.add((System.nanoTime() - started) / 1e9);
     }

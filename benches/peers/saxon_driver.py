@@ -1,5 +1,6 @@
 """Saxon-HE on one document, parsed once into its own tree."""
 
+import json
 import sys
 
 from protocol import serve
@@ -12,7 +13,7 @@ ROWS = """serialize(array {{ ({}) ! (if (. instance of node()) then string() els
 READ = "string-length(string-join(data(({}))))"
 
 
-def main(argument: str) -> None:
+def main(argument: str, serializes: bool) -> None:
     saxon = PySaxonProcessor(license=False)
     if argument == "--version":
         print(saxon.version)
@@ -25,6 +26,13 @@ def main(argument: str) -> None:
         processor.set_query_content(query)
         return str(processor.run_query_to_value().head.string_value)
 
+    def serialized(query: str) -> str:
+        processor.set_query_content(query)
+        return str(processor.run_query_to_string())
+
+    if serializes:
+        serve(lambda query: json.dumps(serialized(query)), serialized, PySaxonApiError)
+        return
     serve(
         lambda query: evaluate(ROWS.format(query)),
         lambda query: evaluate(READ.format(query)),
@@ -33,4 +41,4 @@ def main(argument: str) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main(sys.argv[-1], sys.argv[1] == "--serialize")

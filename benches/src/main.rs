@@ -124,6 +124,7 @@ fn run(arguments: Arguments) -> Result<()> {
 fn prepare(arguments: &Arguments) -> Result<Session> {
     let mut session = Session {
         cases: Vec::new(),
+        xqueries: Vec::new(),
         documents: Default::default(),
         scale: arguments.scale,
         seconds: arguments.seconds,
@@ -139,11 +140,13 @@ fn prepare(arguments: &Arguments) -> Result<Session> {
     session.add_cases(&arguments.workloads, arguments.data.as_deref(), |case| {
         named.is_empty() || named.contains(&case.name)
     })?;
-    let is_unknown = |name: &&String| session.cases.iter().all(|case| case.name != **name);
+    let is_unknown = |name: &&String| {
+        session.cases.iter().chain(&session.xqueries).all(|case| case.name != **name)
+    };
     if let Some(name) = named.iter().find(is_unknown) {
         return Err(format!("no case with `bench = true` is named {name:?}").into());
     }
-    if session.cases.is_empty() {
+    if session.cases.is_empty() && session.xqueries.is_empty() {
         return Err("no case has `bench = true`".into());
     }
     // A mistake in a query should not cost minutes.

@@ -15,6 +15,8 @@ use crate::{Result, about};
 
 pub struct Session {
     pub cases: Vec<Case>,
+    /// Whole XQueries, which run on XMark.
+    pub xqueries: Vec<Case>,
     /// By the name that the cases give them.
     pub documents: BTreeMap<String, Document>,
     /// The size of generated documents.
@@ -61,7 +63,7 @@ impl Session {
                     let document = Document::unpack(&source, self.scratch.path())?;
                     self.documents.insert(case.data.clone(), document);
                 }
-                self.cases.push(case);
+                if case.is_xquery { &mut self.xqueries } else { &mut self.cases }.push(case);
             }
         }
         Ok(())

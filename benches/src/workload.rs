@@ -22,6 +22,8 @@ pub struct Case {
     pub name: String,
     pub data: String,
     pub query: String,
+    /// The query is an XQuery.
+    pub is_xquery: bool,
     pub forms: Forms,
 }
 
@@ -44,10 +46,17 @@ pub struct Forms {
 struct Entry {
     #[serde(default)]
     bench: bool,
+    command: Option<String>,
     data: Option<String>,
     query: Option<String>,
     #[serde(flatten)]
     forms: Forms,
+}
+
+impl Entry {
+    fn is_xquery(&self) -> bool {
+        self.command.as_deref() == Some("xquery")
+    }
 }
 
 /// The workload for the generated documents.
@@ -61,7 +70,12 @@ pub fn cliffs() -> Result<Vec<Case>> {
     parse("cliffs", include_str!("../workloads/cliffs.toml"))
 }
 
-/// The cases of a file that have `bench = true`. They gain the forms that `workloads/forms.toml`
+/// XQueries that recurse and fold.
+pub fn recursion() -> Result<Vec<Case>> {
+    parse("recursion", include_str!("../workloads/recursion.toml"))
+}
+
+/// The XQueries of a file, and its cases with `bench = true`. They gain the forms that `workloads/forms.toml`
 /// has under their names, unless they bring their own.
 pub fn read(path: &Path) -> Result<Vec<Case>> {
     let text = about(path, std::fs::read_to_string(path))?;
@@ -81,13 +95,16 @@ pub fn read(path: &Path) -> Result<Vec<Case>> {
 
 fn parse(suite: &str, text: &str) -> Result<Vec<Case>> {
     let entries: BTreeMap<Spanned<String>, Entry> = toml::from_str(text)?;
-    let mut entries: Vec<_> = entries.into_iter().filter(|(_, entry)| entry.bench).collect();
+    let mut entries: Vec<_> =
+        entries.into_iter().filter(|(_, entry)| entry.bench || entry.is_xquery()).collect();
     entries.sort_by_key(|(name, _)| name.span().start);
-    let case = |(name, Entry { data, query, forms, .. }): (Spanned<String>, Entry)| {
+    let case = |(name, entry): (Spanned<String>, Entry)| {
+        let is_xquery = entry.is_xquery();
+        let Entry { data, query, forms, .. } = entry;
         let name = name.into_inner();
         let (data, query) =
             data.zip(query).ok_or_else(|| format!("the case `{name}` needs `data` and `query`"))?;
-        Ok(Case { suite: suite.into(), name, data, query, forms })
+        Ok(Case { suite: suite.into(), name, data, query, is_xquery, forms })
     };
     entries.into_iter().map(case).collect()
 }

@@ -12,6 +12,7 @@ mod scaling;
 mod store;
 mod threads;
 mod twigstack;
+mod xquery;
 
 use crate::Result;
 use crate::report::Section;
@@ -25,10 +26,12 @@ pub struct Experiment {
 }
 
 /// In the order in which they run.
-pub const ALL: [Experiment; 12] = [
+pub const ALL: [Experiment; 14] = [
     Experiment { name: "peers", title: "Warm queries against the peers", run: peers::run },
     Experiment { name: "release", title: "Beside the release", run: release::run },
     Experiment { name: "cliffs", title: "Queries that invite quadratic work", run: cliffs::run },
+    Experiment { name: "xquery", title: "XQuery against BaseX and Saxon", run: xquery::run_peers },
+    Experiment { name: "twins", title: "The cases in XQuery", run: xquery::run_twins },
     Experiment { name: "twigstack", title: "TwigStack and the table levels", run: twigstack::run },
     Experiment { name: "nodes", title: "Labelled nodes and inverted lists", run: nodes::run },
     Experiment { name: "outer-joins", title: "One match or outer joins", run: outer_joins::run },

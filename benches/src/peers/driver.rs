@@ -6,6 +6,7 @@
 //! | `0 FILE`, where the file holds a query | `ok` and its rows as a JSON array |
 //! | `SECONDS FILE` | `ok` and the seconds of each run in that time, as a JSON array |
 //!
+//! With `--serialize`, a driver writes each result as XML, and gives that as one JSON string.
 //! In place of `ok`, a reply may be `inexpressible`, or `error` and a message.
 
 use std::ffi::OsString;
@@ -55,6 +56,10 @@ impl<'a> Driver<'a> {
     }
 
     pub fn rows(&mut self, query: &str) -> Result<Vec<Value>, Failure> {
+        self.ask(query, 0.0)
+    }
+
+    pub fn text(&mut self, query: &str) -> Result<String, Failure> {
         self.ask(query, 0.0)
     }
 

@@ -15,6 +15,7 @@ mod relationships;
 mod schema;
 mod support;
 mod thesis;
+mod twins;
 mod valid;
 mod xquery_items;
 mod xquery_nodes;
