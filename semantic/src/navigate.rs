@@ -7,6 +7,7 @@ use std::ops::Range;
 use vertq_values::Profile;
 
 use crate::table::ColumnId;
+use crate::table::ColumnId;
 use crate::{Anchor, Block, Collection, Mark, NameKind, Node, Stream};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -76,23 +77,23 @@ impl Collection {
     /// Whether a labelled node holds nothing but attributes and at most one text.
     #[inline]
     pub fn is_leaf(&self, node: Node) -> bool {
-        !self.has_elements(node.column()) && {
-            let marks = self.marks(self.column(node.column()).segment, Stream::Marks);
-            marks.is_empty() || {
-                let inside = self.inside(node).1;
-                let next = marks.partition_point(|mark| mark.next < inside.start);
-                marks.get(next).is_none_or(|mark| mark.next > inside.end)
-            }
-        }
+        !self.has_elements(node.column()) && !self.has_marks(self.inside(node))
     }
 
-    /// Whether the tables show that each node of a column has one child, which is text.
-    pub fn holds_one_text(&self, id: ColumnId) -> bool {
+    /// [`Self::is_leaf`] for a whole column; `false` if a comment lies even between its nodes.
+    pub fn has_only_leaves(&self, id: ColumnId) -> bool {
         let column = self.column(id);
-        self.name_of(id).kind == NameKind::Element
-            && !self.has_elements(id)
-            && self.marks(column.segment, Stream::Marks).is_empty()
-            && column.profile().flags & Profile::EMPTY == 0
+        !self.has_elements(id)
+            && !self.has_marks((column.segment, column.start(0) + 1..column.end(column.rows - 1)))
+    }
+
+    /// Whether a comment or processing instruction may lie around these labels of a segment.
+    #[inline]
+    fn has_marks(&self, (segment, labels): (u32, Range<u32>)) -> bool {
+        let marks = self.marks(segment, Stream::Marks);
+        marks
+            .get(marks.partition_point(|mark| mark.next < labels.start))
+            .is_some_and(|mark| mark.next <= labels.end)
     }
 
     fn unlabelled_value(&self, node: Node) -> &str {

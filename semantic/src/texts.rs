@@ -13,6 +13,15 @@ const UNKNOWN: u64 = u64::MAX;
 const WORTH_MEASURING: usize = 16;
 
 impl Collection {
+    /// The column whose table holds the values of this node and of all others that have the same
+    /// [`Node::column`]. The one text of an element has the element's value.
+    #[inline]
+    pub fn value_column(&self, node: Node) -> Option<ColumnId> {
+        let id = node.with(Anchor::Labelled).column();
+        (node.is_labelled() || node.anchor() == Anchor::FirstText && self.has_only_leaves(id))
+            .then_some(id)
+    }
+
     /// [`Self::string_value`] of each node; that of [`Node::NULL`] is empty.
     pub fn string_values(&self, nodes: &[Node]) -> Vec<&str> {
         const FEW: usize = 16;
@@ -24,7 +33,9 @@ impl Collection {
             let id = run[0].with(Anchor::Labelled).column();
             match run[0].anchor() {
                 _ if run.len() <= FEW => values.extend(run.iter().map(raw)),
-                Anchor::Labelled => self.column(id).gather_raw(rows, &mut values),
+                _ if self.value_column(run[0]).is_some() => {
+                    self.column(id).gather_raw(rows, &mut values)
+                }
                 anchor @ (Anchor::FirstText | Anchor::TextAfter) => {
                     self.gather_texts(id, anchor, rows, &mut values)
                 }
@@ -39,14 +50,16 @@ impl Collection {
         &'a self,
         id: ColumnId,
         anchor: Anchor,
-        rows: impl ExactSizeIterator<Item = u32>,
+        rows: impl ExactSizeIterator<Item = u32> + Clone,
         out: &mut Vec<&'a str>,
     ) {
         let (column, is_after) = (self.column(id), anchor == Anchor::TextAfter);
         let one = |row| self.string_value(Node::new(id, row).with(anchor));
+        if !is_after && self.has_only_leaves(id) {
+            return column.gather_raw(rows, out);
+        }
         let known = &column.derived.text_lengths;
-        let is_worth_it = (is_after || self.has_elements(id))
-            && rows.len() * WORTH_MEASURING >= column.rows as usize;
+        let is_worth_it = rows.len() * WORTH_MEASURING >= column.rows as usize;
         if known.get().is_none() && !is_worth_it {
             return out.extend(rows.map(one));
         }

@@ -1,7 +1,7 @@
 //! Node tests, on single nodes and on children.
 
 use vertq_plan::{Step, Unlabelled};
-use vertq_semantic::{Collection, Node, NodeKind, NodeLists, children_in};
+use vertq_semantic::{Anchor, Collection, Node, NodeKind, NodeLists, children_in, column_runs};
 use vertq_values::trim;
 
 pub fn passes(data: &Collection, node: Node, step: &Step) -> bool {
@@ -24,6 +24,17 @@ pub fn passes(data: &Collection, node: Node, step: &Step) -> bool {
 pub fn children(data: &Collection, from: &[Node], step: &Step) -> NodeLists {
     if step.unlabelled.is_none() {
         return children_in(data, from, &step.columns);
+    }
+    let has_only_leaves = |run: &[Node]| {
+        run[0].is_labelled()
+            && data.kind(run[0]) == NodeKind::Element
+            && data.has_only_leaves(run[0].column())
+    };
+    if matches!(step.unlabelled, Some(Unlabelled::Text)) && column_runs(from).all(has_only_leaves) {
+        let has_text = |text| !if step.skips_blank { trim(text) } else { text }.is_empty();
+        let keep: Vec<_> = data.string_values(from).into_iter().map(has_text).collect();
+        return NodeLists::single(from.iter().map(|node| node.with(Anchor::FirstText)).collect())
+            .filtered(&keep);
     }
     let mut children = Vec::new();
     NodeLists::build(from.len(), |row, out| {

@@ -129,8 +129,11 @@ fn typed_numbers(data: &Collection, nodes: &[Node]) -> Option<Numbers> {
         let head = run[0];
         let typed = match head {
             Node::NULL => None,
-            _ if !head.is_labelled() => return None,
-            _ => match (data.column(head.column()).typed(), data.column(head.column()).profile()) {
+            _ => match data
+                .value_column(head)
+                .map(|id| data.column(id))
+                .map(|own| (own.typed(), own.profile()))?
+            {
                 (Some(typed @ Typed { kind: TypedKind::Number { scale }, .. }), _) => {
                     Some((typed, *scale))
                 }

@@ -113,8 +113,9 @@ impl Task<'_> {
         let test = ValueTest::new(self.comparison, constant.as_atomic()?, self.coercion)?;
         let is_safe = self.coercion != Coercion::Standard
             || self.environment.comparing.collation == Collation::Codepoint
-                && vertq_semantic::column_runs(nodes)
-                    .all(|run| run[0].is_labelled() && test.suits(data.column(run[0].column())));
+                && vertq_semantic::column_runs(nodes).all(|run| {
+                    data.value_column(run[0]).is_some_and(|id| test.suits(data.column(id)))
+                });
         is_safe.then(|| test.apply(data, nodes))
     }
 

@@ -76,7 +76,7 @@ impl ValueTest {
         for run in column_runs(nodes) {
             let id = run[0].column();
             let probe = probes.entry(id).or_insert_with(|| {
-                if run[0].is_labelled() { self.probe(data.column(id)) } else { Probe::Text }
+                data.value_column(run[0]).map_or(Probe::Text, |id| self.probe(data.column(id)))
             });
             let by_text = |row| self.passes(self.coercion.value(data, Node::new(id, row)));
             probe.test(run.iter().map(|node| node.row()), &mut holds, by_text);
