@@ -3,7 +3,7 @@
 use vertq::{Database, QueryOptions, XQuery};
 use vertq_bench_data::Kind;
 
-use super::{agrees, geometric_mean_of, row};
+use super::results::{agrees, geometric_mean_of, row};
 use crate::peers::{Driver, Failure, Peer};
 use crate::report::{Goal, Section, figure, milliseconds};
 use crate::rows::Value;
