@@ -7,7 +7,6 @@ use std::ops::Range;
 use vertq_values::Profile;
 
 use crate::table::ColumnId;
-use crate::table::ColumnId;
 use crate::{Anchor, Block, Collection, Mark, NameKind, Node, Stream};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -85,6 +84,14 @@ impl Collection {
         let column = self.column(id);
         !self.has_elements(id)
             && !self.has_marks((column.segment, column.start(0) + 1..column.end(column.rows - 1)))
+    }
+
+    /// Whether the tables show that each node of a column has one child, which is text.
+    pub fn holds_one_text(&self, id: ColumnId) -> bool {
+        let column = self.column(id);
+        self.name_of(id).kind == NameKind::Element
+            && self.has_only_leaves(id)
+            && column.profile().flags & Profile::EMPTY == 0
     }
 
     /// Whether a comment or processing instruction may lie around these labels of a segment.
