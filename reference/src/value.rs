@@ -1,4 +1,4 @@
-//! The four kinds of XPath value.
+//! The four kinds of XPath value, and computed lists.
 
 use crate::number::Number;
 use crate::tree::Id;
@@ -10,6 +10,8 @@ pub enum Value {
     Text(String),
     Number(Number),
     Bool(bool),
+    /// Of texts, numbers or booleans.
+    List(Vec<Value>),
 }
 
 impl Value {
@@ -21,6 +23,7 @@ impl Value {
                 number.compare(Number::whole(0)).is_some_and(|order| order.is_ne())
             }
             Value::Bool(truth) => *truth,
+            Value::List(items) => items.iter().any(Value::is_true),
         }
     }
 }

@@ -45,6 +45,8 @@ pub struct Collection {
     documents: Vec<Document>,
     prefixes: Vec<(String, String)>,
     pub(crate) segments: Vec<SegmentView>,
+    /// For each column on or below an `xml:space`, whether it keeps padding.
+    pub(crate) spaces: OnceLock<Box<[Option<OnceLock<bool>>]>>,
 }
 
 impl Collection {

@@ -20,6 +20,7 @@ pub mod runs;
 pub mod runtime;
 mod segment;
 pub mod sets;
+mod space;
 pub mod summary;
 pub mod table;
 mod texts;

@@ -32,6 +32,7 @@ pub mod temporal;
 mod terminal;
 pub mod uri;
 mod whitespace;
+mod written_time;
 
 pub use arithmetic::Arithmetic;
 pub use atomic::Atomic;
@@ -56,3 +57,4 @@ pub use qname::{QName, is_ncname, split_qname};
 pub use terminal::{escape_for_terminal, push_escaped};
 pub use vertq_xml::{is_char as is_xml_char, is_name_char, is_name_start};
 pub use whitespace::{collapse, is_space, trim, trim_all};
+pub use written_time::WrittenTime;

@@ -14,10 +14,18 @@ pub fn shown_path(path: &std::path::Path) -> String {
     escape_for_terminal(&path.to_string_lossy()).into_owned()
 }
 
-/// The candidate that `wanted` is most likely a misspelling of.
+/// The candidate that `wanted` is most likely a misspelling of, if any is close.
 pub fn nearest<'a>(wanted: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
     let wanted = wanted.to_lowercase();
-    candidates.min_by_key(|name| (strsim::osa_distance(&wanted, &name.to_lowercase()), *name))
+    let length = wanted.chars().count();
+    let rated = candidates.filter_map(|name| {
+        let other = name.to_lowercase();
+        let distance = strsim::osa_distance(&wanted, &other);
+        let is_part =
+            length.min(other.len()) >= 4 && (other.contains(&wanted) || wanted.contains(&other));
+        (distance <= (length / 3).max(1) || is_part).then_some((distance, name))
+    });
+    rated.min().map(|best| best.1)
 }
 
 /// `1 row`, `2 rows`.

@@ -31,6 +31,21 @@ pub struct Moment {
 }
 
 impl Moment {
+    pub fn of_nanoseconds(since_1970: i128, zoned: bool) -> Self {
+        let (seconds, rest) =
+            (since_1970.div_euclid(1_000_000_000), since_1970.rem_euclid(1_000_000_000));
+        Self { seconds: seconds as i64, nanoseconds: rest as u32, zoned }
+    }
+
+    /// As a timestamp.
+    pub fn write(self, out: &mut String) {
+        write_date(self.seconds.div_euclid(SECONDS_PER_DAY), out);
+        out.push('T');
+        let clock = self.seconds.rem_euclid(SECONDS_PER_DAY) * 1_000_000_000;
+        write_time(clock + i64::from(self.nanoseconds), 1_000_000_000, out);
+        out.push_str(if self.zoned { "Z" } else { "" });
+    }
+
     /// The moment in `1 / per_second` seconds, if that loses nothing.
     pub fn ticks(self, per_second: i64) -> Option<i64> {
         let (nanoseconds, tick) = (i64::from(self.nanoseconds), 1_000_000_000 / per_second);
@@ -82,7 +97,25 @@ pub(crate) fn days_from_civil(year: i64, month: i64, day: i64) -> Option<i64> {
 
 pub fn write_date(days: i64, out: &mut String) {
     let (year, month, day) = civil_from_days(days);
-    let _ = write!(out, "{year:04}-{month:02}-{day:02}");
+    let sign = if year < 0 { "-" } else { "" };
+    let _ = write!(out, "{sign}{:04}-{month:02}-{day:02}", year.abs());
+}
+
+/// The month that a day since 1970 is in, counted from the start of the year 0.
+pub fn month_of(days: i64) -> i64 {
+    let (year, month, _) = civil_from_days(days);
+    year * 12 + i64::from(month) - 1
+}
+
+/// The first day of such a month.
+pub fn start_of_month(month: i64) -> i64 {
+    let year = month.div_euclid(12);
+    new_year(year) + month_lengths(year)[..month.rem_euclid(12) as usize].iter().sum::<i64>()
+}
+
+/// The year of a text that starts with a date, `YYYY-MM-DD`.
+pub fn leading_year(text: &str) -> Option<i64> {
+    date(text.get(..10)?).and(digits(&text.as_bytes()[..4]))
 }
 
 /// A time of day, given in `1 / per_second` seconds.

@@ -3,6 +3,7 @@
 mod api;
 mod declared;
 mod differential;
+mod expressions;
 mod input;
 mod language;
 mod lossless;

@@ -204,3 +204,22 @@ fn what_does_not_fit_a_given_schema_is_an_error() {
     let unknown = given(&xml, "/b { x }", &[("x", Utf8), ("z", Utf8)]).unwrap_err();
     assert!(unknown.to_string().contains("`z`, which no field gives"));
 }
+
+#[test]
+fn computed_columns_take_their_types_from_all_partitions() {
+    let documents = [
+        ("a", "<r><e p='1,000' n='1' t='a b' d='2020-01-01'><w>1</w></e></r>"),
+        ("b", "<r><e p='0.125' m='2.5' d='2020-01-01 12:00'><w>2</w><w>3.5</w></e></r>"),
+    ];
+    for field in [
+        "xs:decimal(translate(@p, ',', ''))",
+        "coalesce(@n, @m, 0)",
+        "coalesce(@m, xs:integer(@n))",
+        "tokenize(@t)",
+        "w/xs:decimal(.)",
+        "days-between('2019-12-31', @d)",
+    ] {
+        assert!(agrees(&documents, &format!("//e {{ x: {field} }}"), false), "{field}");
+    }
+    assert!(!agrees(&documents, "//e { row-number() }", false));
+}

@@ -1,9 +1,10 @@
 //! Answers lowering's questions about the data, by running the stripped paths.
 
 use vertq_functions::operators::Coercion;
-use vertq_plan::Expr;
-use vertq_plan::lower::Survey;
+use vertq_functions::vector::Items;
+use vertq_plan::lower::{AddValue, Survey};
 use vertq_plan::rules::{Planner, rewrite_expr};
+use vertq_plan::{Expr, Variable};
 use vertq_semantic::sets::{NodeSet, Rows};
 use vertq_semantic::table::ColumnId;
 use vertq_semantic::{Node, NodeKind};
@@ -11,6 +12,7 @@ use vertq_values::{Profile, Result, excerpt, trim};
 
 use crate::batch::Batch;
 use crate::context::Context;
+use crate::expressions::map::tentative;
 use crate::matching::select;
 
 pub struct Surveyor<'a> {
@@ -57,7 +59,9 @@ impl Survey for Surveyor<'_> {
         }
         let nodes = self.select(path)?;
         for (id, rows) in nodes.parts() {
-            let has_table = Node::new(*id, 0).is_labelled() && !self.planner.settings.strict;
+            let has_table = Node::new(*id, 0).is_labelled()
+                && !self.planner.settings.strict
+                && !data.keeps_padding(*id);
             let value = |row| {
                 if has_table {
                     data.column(*id).value_for_typing(row)
@@ -91,6 +95,54 @@ impl Survey for Surveyor<'_> {
             }
             profile.numbers += if until_text { 0 } else { rows.len() as u64 };
         }
+        Ok(profile)
+    }
+
+    fn computed(
+        &self,
+        rows: Option<(&Expr, Variable)>,
+        value: &Expr,
+        add: AddValue<'_>,
+    ) -> Result<Profile> {
+        let batch = match rows {
+            None => Batch::of_len(1),
+            Some((path, variable)) => {
+                let nodes = self.select(path)?;
+                let all = nodes
+                    .parts()
+                    .iter()
+                    .flat_map(|(id, rows)| rows.iter().map(|row| Node::new(*id, row)));
+                Batch::of_items(variable, Items::Nodes(all.collect()))
+            }
+        };
+        let (cx, value, runtime) = (&self.cx, self.planned(value, true), self.cx.runtime());
+        let (coercion, size) =
+            (self.planner.settings.coercion(), runtime.morsel_for(batch.len).max(1));
+        let parts = runtime.map_tasks(
+            batch.len.div_ceil(size),
+            batch.len >= runtime.thresholds.parallel_rows,
+            |part| {
+                let (mut profile, mut pending) = (Profile::default(), Vec::new());
+                pending.push(part * size..batch.len.min((part + 1) * size));
+                while let Some(range) = pending.pop() {
+                    runtime.check_cancelled();
+                    match tentative(cx.evaluate(&value, &batch.slice(range.clone())))? {
+                        Some(values) => {
+                            let texts = coercion.texts(cx.environment, values.packed(runtime)?.1);
+                            texts.iter().for_each(|text| add(&mut profile, text));
+                        }
+                        None if range.len() > 1 => {
+                            let middle = range.start.midpoint(range.end);
+                            pending.extend([range.start..middle, middle..range.end]);
+                        }
+                        None => {}
+                    }
+                }
+                Ok(profile)
+            },
+        )?;
+        let mut profile = Profile::default();
+        parts.iter().for_each(|part| profile.merge(part));
         Ok(profile)
     }
 

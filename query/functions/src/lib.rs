@@ -37,6 +37,7 @@ pub use item::{Array, Item, Map, MapBuilder, Value};
 pub use library::diagnostics::error_value;
 pub use library::equality::deep_equal;
 pub use library::twig::compile_pattern;
+pub use library::twig_dates::epoch_places;
 pub use lookup::{construct_map, curly_array, lookup, square_array};
 pub use node::{NodeRef, OrderKey};
 pub use range::range;

@@ -30,6 +30,26 @@ impl Numeric {
         Self { value_type, whole_digits }
     }
 
+    /// As [`Self::exact`], but a decimal even if it has no places.
+    pub fn decimal(whole_digits: u16, scale: u16) -> Self {
+        match Self::exact(whole_digits, scale) {
+            own if own.value_type == ValueType::Integer => {
+                Self { value_type: ValueType::Decimal { scale: 0 }, ..own }
+            }
+            own => own,
+        }
+    }
+
+    /// The type that holds the numbers of both.
+    pub fn or(self, other: Self) -> Self {
+        let whole_digits = self.whole_digits.max(other.whole_digits);
+        match (self.scale(), other.scale()) {
+            _ if self.value_type == other.value_type => Self { whole_digits, ..self },
+            (Some(left), Some(right)) => Self::decimal(whole_digits, left.max(right)),
+            _ => Self::FLOAT,
+        }
+    }
+
     /// The type of a count that is at most `most`.
     pub fn count(most: u64) -> Self {
         Self::exact(most.checked_ilog10().map_or(1, |log| log as u16 + 1), 0)

@@ -184,6 +184,10 @@ pub struct SortKey {
     pub value: Expr,
     pub cast: Cast,
     pub descending: bool,
+    /// Texts rank as numbers if all that are ranked together are numbers.
+    pub ranks_numerals: bool,
+    /// No two such texts tie, as `7` and `07` otherwise do.
+    pub is_total: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -194,13 +198,18 @@ pub struct Key {
     pub window: Option<Window>,
 }
 
-/// Sizes are in units of `key_type`: its last decimal place, or days.
+/// Sizes are in units of `key_type`: its last decimal place, days, or ticks.
 #[derive(Clone, Copy, Debug)]
 pub struct Window {
     pub key_type: ValueType,
     pub size: i128,
     pub step: i128,
-    pub from: Option<i128>,
+    /// Where one window starts.
+    pub origin: i128,
+    /// That one is the first.
+    pub is_bounded: bool,
+    /// If given, the sizes and the origin are in months instead.
+    pub ticks_per_day: Option<i64>,
 }
 
 /// An anti-monotonic condition: once broken, no further member can mend it.
@@ -222,6 +231,8 @@ pub struct Aggregate {
     pub distinct: Distinct,
     pub input: Cast,
     pub output: Numeric,
+    /// As for a [`SortKey`].
+    pub ranks_numerals: bool,
     /// The statistics show that no value is below zero.
     pub is_never_negative: bool,
     /// It gives the text of the node that it chose. A time has many spellings, and only that one

@@ -109,8 +109,13 @@ impl Writer {
         let block = self.block(2, &mut keys);
         // Which of two equal rows survives `distinct` would show if they were ordered by something else.
         if !distinct {
+            // Inside an expression, the engine takes a column's name for the column.
+            let number = format!("0 + {}", self.exact(0));
+            let mut words = number.split(|letter: char| !letter.is_alphanumeric());
+            if !words.any(|word| keys.iter().any(|name| name == word)) {
+                keys.push(number);
+            }
             keys.push(format!("./{}", self.pick(PROPERTIES)));
-            keys.push(format!("0 + {}", self.exact(0)));
         }
         let order = self.maybe(40, |writer| writer.order_by(&keys));
         let keyword = self.pick(&["", "", "", "return "]);

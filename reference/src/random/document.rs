@@ -51,6 +51,7 @@ pub fn random_documents(seed: u64) -> Vec<(String, String)> {
     let mut rate = |percent| if rng.chance(50) { percent } else { 0 };
     let style = Style {
         padding: rate(15),
+        spaces: rate(15),
         asides: rate(8),
         namespaces: rate(10),
         gaps: rate(8),
@@ -70,6 +71,8 @@ pub fn random_documents(seed: u64) -> Vec<(String, String)> {
 /// How often in a hundred each kind of untidiness occurs.
 struct Style {
     padding: usize,
+    /// `xml:space`
+    spaces: usize,
     /// Comments, processing instructions and stray text.
     asides: usize,
     namespaces: usize,
@@ -166,6 +169,9 @@ impl Builder<'_> {
                 .map(|_| format!("i{}", self.rng.below(self.budget + 2)))
                 .collect();
             text += &format!(r#" ref="{}""#, targets.join(" "));
+        }
+        if self.rng.chance(self.style.spaces) {
+            text += self.rng.pick(&[r#" xml:space="preserve""#, r#" xml:space="default""#]);
         }
         if self.rng.chance(self.style.namespaces) {
             text += self.rng.pick(&[

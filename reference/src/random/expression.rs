@@ -84,7 +84,13 @@ impl Writer {
     /// The leaves of a twig: a property exists, or compares with a constant or another property.
     fn content_test(&mut self) -> String {
         let operator = self.pick(COMPARISONS);
-        match self.rng.below(24) {
+        match self.rng.below(26) {
+            24 => format!(
+                "{} {operator} '{}'",
+                self.near(&["t", "t", "v"]),
+                self.pick(&["2000", "2020"])
+            ),
+            25 => format!("{} {operator} 'x'", self.list()),
             0..=2 => self.near(PROPERTIES),
             3 => self.child_object(),
             4..=7 => format!(
@@ -141,7 +147,8 @@ impl Writer {
 
     fn rare_test(&mut self) -> String {
         let operator = self.pick(COMPARISONS);
-        match self.rng.below(12) {
+        match self.rng.below(14) {
+            12 | 13 => format!("../*[{0} {operator} current()/{0}]", self.pick(&["n", "@k", "s"])),
             0 => format!(".//big {operator} {}", self.pick(BIG)),
             1 => format!(
                 "{} = //{}{}/{}",
@@ -189,7 +196,17 @@ impl Writer {
     /// A number that is exact outside `strict`, or NaN.
     pub fn exact(&mut self, depth: usize) -> String {
         let inner = depth.saturating_sub(1);
-        match self.rng.below(if depth == 0 { 8 } else { 15 }) {
+        match self.rng.below(if depth == 0 { 8 } else { 20 }) {
+            15 => format!(
+                "(if ({}) then {} else {})",
+                self.condition(0),
+                self.exact(inner),
+                self.exact(inner)
+            ),
+            16 => format!("abs({})", self.exact(inner)),
+            17 => format!("count({})", self.list()),
+            18 => format!("count(//{}[@x = current()/n])", self.pick(OBJECTS)),
+            19 => format!("number(days-between({}, '2020-01-05'))", self.near(&["t"])),
             0 => self.pick(INTEGERS).into(),
             1 => format!(
                 "{} {} {}",
@@ -218,13 +235,34 @@ impl Writer {
         }
     }
 
+    /// A computed list of texts.
+    pub fn list(&mut self) -> String {
+        let path = self.near(&["s", "s", "m", "v", "@ref"]);
+        let filter = self.pick(&["", "", "[. != 'y']", "[. > 1]", "[last()]", "[position() > 1]"]);
+        match self.rng.below(4) {
+            0 => format!("tokenize({path}){filter}"),
+            1 => format!("tokenize({path}, '[ .,]'){filter}"),
+            2 => format!("({path}/lower-case(.)){filter}"),
+            _ => format!("{path}/concat(., position())"),
+        }
+    }
+
     pub fn string(&mut self, depth: usize) -> String {
         let subject = if depth > 0 && self.rng.chance(40) {
             self.string(depth - 1)
         } else {
             self.near(PROPERTIES)
         };
-        match self.rng.below(12) {
+        match self.rng.below(17) {
+            12 => format!("replace({subject}, '[x1]+', '<$0>')"),
+            13 => format!("string-join({}, '|')", self.list()),
+            14 => format!("string(coalesce({subject}, {}, 'none'))", self.near(PROPERTIES)),
+            15 => format!(
+                "string(if ({}) then {subject} else {})",
+                self.near(PROPERTIES),
+                self.near(PROPERTIES)
+            ),
+            16 => format!("string(raw({}))", self.near(PROPERTIES)),
             0 => format!("concat({subject}, '-', {})", self.near(PROPERTIES)),
             1 => format!(
                 "substring({subject}, {})",

@@ -67,7 +67,8 @@ impl Writer {
     }
 
     fn key(&mut self, taken: &mut Vec<String>) -> String {
-        let (default, key) = match self.rng.below(10) {
+        let (default, key) = match self.rng.below(11) {
+            10 => (None, self.list()),
             0 => (None, self.string(0)),
             1 => (
                 None,

@@ -67,7 +67,25 @@ impl Parser<'_> {
         Ok(expr)
     }
 
+    /// A function can be the last step.
     pub fn path(&mut self) -> Result<Expr> {
+        let path = self.steps()?;
+        if !self.symbol("/") {
+            return Ok(path);
+        }
+        let body = self.primary()?.map_or_else(|| self.expected("a function"), Ok)?;
+        Ok(Expr::Map(path.into(), body.into()))
+    }
+
+    fn function_name(&mut self) -> Option<String> {
+        self.attempt(|next| {
+            next.name()
+                .filter(|name| !NODE_TYPES.contains(name) && next.symbol("("))
+                .map(String::from)
+        })
+    }
+
+    fn steps(&mut self) -> Result<Expr> {
         if self.ahead().starts_with('/') {
             let starts_step = |letter| starts_name(letter) || "*@./".contains(letter);
             if self.sees(|next| next.symbol("/") && !next.ahead().starts_with(starts_step)) {
@@ -95,7 +113,9 @@ impl Parser<'_> {
         loop {
             if self.symbol("//") {
                 steps.push(Step::any_depth());
-            } else if !self.symbol("/") {
+            } else if self.sees(|next| next.symbol("/") && next.function_name().is_some())
+                || !self.symbol("/")
+            {
                 return Ok(steps);
             }
             steps.push(self.step()?);
@@ -117,10 +137,7 @@ impl Parser<'_> {
         if let Some(number) = self.number(self.settings.strict) {
             return Ok(Some(Expr::Constant(Value::Number(number))));
         }
-        let function = self.attempt(|next| {
-            next.name().filter(|name| !NODE_TYPES.contains(name) && next.symbol("("))
-        });
-        function.map(|name| self.call(name)).transpose()
+        self.function_name().map(|name| self.call(&name)).transpose()
     }
 
     pub fn variable(&mut self) -> Result<String> {
@@ -129,6 +146,13 @@ impl Parser<'_> {
     }
 
     fn call(&mut self, name: &str) -> Result<Expr> {
+        if name == "if" {
+            let test = self.expr()?;
+            self.require(")")?;
+            let mut result =
+                |word| if self.keyword(word) { self.expr() } else { self.expected(word) };
+            return Ok(Expr::If([test, result("then")?, result("else")?].into()));
+        }
         let distinct = self.modifier("distinct");
         let arguments =
             if self.ahead().starts_with(')') { Vec::new() } else { self.list(Self::expr)? };

@@ -118,9 +118,24 @@ pub enum Expr {
     Optional(Box<Expr>),
     Filter(Box<Expr>, Vec<Expr>),
     Path(Start, Vec<Step>),
+    /// The test, and the two results.
+    If(Box<[Expr; 3]>),
+    /// `path/f(x)`
+    Map(Box<Expr>, Box<Expr>),
 }
 
 impl Expr {
+    /// Whether it is `string(x)`, or the least or greatest of those.
+    pub fn ranks_as_text(&self) -> bool {
+        match self {
+            Expr::Call { name, arguments, .. } if name == "min" || name == "max" => {
+                arguments[0].ranks_as_text()
+            }
+            Expr::Call { name, .. } => name == "string",
+            _ => false,
+        }
+    }
+
     /// The name, if the expression is nothing but one.
     pub fn bare_name(&self) -> Option<&str> {
         match self {

@@ -3,6 +3,7 @@
 use super::Cell;
 use super::cell::Finite;
 use super::column::Column;
+use super::records::as_numbers;
 use super::rows::Universe;
 use crate::Result;
 use crate::number::Number;
@@ -85,6 +86,17 @@ impl Aggregate {
         }
         let ranked = if column.mostly_numbers {
             numbers.iter().copied().map(Cell::number).collect()
+        } else if self.name != "mode"
+            && !column.expr.ranks_as_text()
+            && let Some(numbers) = as_numbers(cells.iter())
+        {
+            let mut pairs: Vec<_> = numbers
+                .into_iter()
+                .zip(cells.clone())
+                .filter(|pair| pair.0 != Cell::Null)
+                .collect();
+            pairs.sort();
+            pairs.into_iter().map(|pair| pair.1).collect()
         } else {
             cells.clone()
         };

@@ -21,6 +21,7 @@ struct Output {
     guard: Option<Expr>,
     optional: bool,
     is_list: bool,
+    ranks_as_text: bool,
 }
 
 enum Content {
@@ -51,6 +52,10 @@ impl Block {
 
     pub fn has_column(&self, name: &str) -> bool {
         self.0.iter().any(|output| output.name == name)
+    }
+
+    pub fn ranks_as_text(&self, name: &str) -> bool {
+        self.0.iter().any(|output| output.name == name && output.ranks_as_text)
     }
 
     pub fn record(&self, evaluator: &Evaluator, row: &Context) -> Result<Option<Cell>> {
@@ -105,6 +110,7 @@ impl Output {
             guard: field.all.then(|| written.clone()),
             optional: field.optional,
             is_list,
+            ranks_as_text: written.ranks_as_text() || matches!(field.pin, Some(Pin::Type(_))),
         })
     }
 

@@ -48,6 +48,9 @@ impl Column {
             Value::Nodes(nodes) => {
                 nodes.into_iter().map(|node| self.cell(evaluator, node)).collect()
             }
+            Value::List(items) => {
+                Ok(items.into_iter().map(|item| computed(evaluator, item)).collect())
+            }
             value => Ok(vec![computed(evaluator, value)]),
         }
     }
@@ -70,8 +73,9 @@ pub fn computed(evaluator: &Evaluator, value: Value) -> Cell {
 
 pub fn selects_nodes(evaluator: &Evaluator, expr: &Expr) -> bool {
     match expr {
-        Expr::Path(..) | Expr::Filter(..) | Expr::Binary(_, Operator::Union, _) => true,
-        Expr::Call { name, .. } => name == "id" || name == "doc",
+        Expr::Filter(base, _) => selects_nodes(evaluator, base),
+        Expr::Path(..) | Expr::Binary(_, Operator::Union, _) => true,
+        Expr::Call { name, .. } => matches!(name.as_str(), "id" | "doc" | "current"),
         Expr::Variable(name) => evaluator.settings.params.iter().all(|(param, _)| param != name),
         _ => false,
     }

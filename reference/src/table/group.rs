@@ -8,7 +8,7 @@ use super::Cell;
 use super::aggregate::{self, Aggregate, as_number};
 use super::cell::Finite;
 use super::column::{Column, computed};
-use super::records::{refuse_repeated_names, sorted};
+use super::records::{Order, refuse_repeated_names, sorted};
 use super::rows::Universe;
 use crate::Result;
 use crate::number::Number;
@@ -61,6 +61,9 @@ impl<'a> Groups<'a> {
 
         let mut keyed = Vec::new();
         'groups: for (values, rows) in groups {
+            // Last of all, groups are ordered by each key as it ranks, and then as text.
+            let by_keys: Vec<_> =
+                values.iter().flat_map(|value| [value.clone(), value.clone()]).collect();
             let keys = grouping.keys.iter().map(|key| key.term.name.clone()).zip(values).collect();
             let record = self.record(keys, &grouping.items, &rows)?;
             for condition in &grouping.having {
@@ -70,9 +73,22 @@ impl<'a> Groups<'a> {
             }
             let sort_keys =
                 grouping.order.iter().map(|sort| self.total(&sort.expr, &record, &rows));
-            keyed.push((sort_keys.collect::<Result<_>>()?, record));
+            keyed.push((
+                sort_keys.chain(by_keys.into_iter().map(Ok)).collect::<Result<_>>()?,
+                record,
+            ));
         }
-        let mut records = sorted(keyed, &grouping.order);
+        let keys = || grouping.keys.iter().map(|key| &key.term);
+        let written = grouping.order.iter().map(|sort| {
+            let named = keys().find(|key| Some(key.name.as_str()) == sort.expr.bare_name());
+            Order {
+                descending: sort.descending,
+                as_text: named.map_or(&sort.expr, |key| &key.expr).ranks_as_text(),
+            }
+        });
+        let of_keys = keys().flat_map(|key| [key.expr.ranks_as_text(), true]);
+        let order = written.chain(of_keys.map(|as_text| Order { descending: false, as_text }));
+        let mut records = sorted(keyed, &order.collect::<Vec<_>>());
         records.truncate(grouping.limit.unwrap_or(usize::MAX));
         Ok(records)
     }

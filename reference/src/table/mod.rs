@@ -22,7 +22,7 @@ use crate::xpath::{Context, Evaluator};
 use block::Block;
 use column::Column;
 use group::Groups;
-use records::sorted;
+use records::{Order, sorted};
 use rows::Universe;
 
 /// The answer's rows, each a struct.
@@ -86,5 +86,9 @@ fn list(
         }
         keyed.push((keys, record));
     }
-    Ok(sorted(keyed, &query.order))
+    let order = query.order.iter().map(|sort| {
+        let of_column = sort.expr.bare_name().is_some_and(|name| block.ranks_as_text(name));
+        Order { descending: sort.descending, as_text: of_column || sort.expr.ranks_as_text() }
+    });
+    Ok(sorted(keyed, &order.collect::<Vec<_>>()))
 }

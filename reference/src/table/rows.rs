@@ -125,6 +125,8 @@ fn of_path(evaluator: &Evaluator, path: &Expr) -> Result<Vec<Context>> {
         }
     }
     let row = |node| Context {
+        item: None,
+        current: None,
         node: Some(node),
         place: None,
         bindings: Rc::new(bind(evaluator, node, &matched)),

@@ -9,6 +9,7 @@ use super::Cell;
 use crate::Result;
 use crate::number::Number;
 use crate::syntax::Type;
+use crate::tree::trim;
 
 const DECIMAL128_DIGITS: usize = 38;
 
@@ -79,6 +80,7 @@ fn survives_as_float(decimal: &str) -> bool {
 }
 
 pub fn convert(value: &str, wanted: Type) -> Result<Cell> {
+    let value = if wanted == Type::Text { value } else { trim(value) };
     if value.is_empty() && wanted != Type::Text {
         return Ok(Cell::Null);
     }

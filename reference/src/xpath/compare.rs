@@ -1,5 +1,7 @@
 //! The six comparisons.
 
+use chrono::NaiveDate;
+
 use super::{Context, Evaluator};
 use crate::Result;
 use crate::syntax::{Expr, Operator};
@@ -13,15 +15,18 @@ impl Evaluator<'_> {
         right: &Expr,
         context: &Context,
     ) -> Result<bool> {
+        let has_year = [left, right].into_iter().any(|side| {
+            matches!(side, Expr::Constant(Value::Text(text)) if text.len() == 4 && text.bytes().all(|byte| byte.is_ascii_digit()))
+        });
         let (Some(left), Some(right)) =
             (self.operand(left, context)?, self.operand(right, context)?)
         else {
             return Ok(true);
         };
         let (lefts, rights) = (self.atoms(&left, &right), self.atoms(&right, &left));
-        Ok(lefts
-            .iter()
-            .any(|left| rights.iter().any(|right| self.compare_atoms(left, operator, right))))
+        Ok(lefts.iter().any(|left| {
+            rights.iter().any(|right| self.compare_atoms(left, operator, right, has_year))
+        }))
     }
 
     /// None for an optional path that selects nothing, which satisfies any comparison.
@@ -47,20 +52,37 @@ impl Evaluator<'_> {
             (Value::Nodes(nodes), _) => {
                 nodes.iter().map(|&node| Value::Text(self.node_text(node))).collect()
             }
+            (Value::List(items), _) => items.clone(),
             _ => vec![value.clone()],
         }
     }
 
-    fn compare_atoms(&self, left: &Value, operator: Operator, right: &Value) -> bool {
+    fn compare_atoms(
+        &self,
+        left: &Value,
+        operator: Operator,
+        right: &Value,
+        has_year: bool,
+    ) -> bool {
         let strict = self.settings.strict;
         let equality = matches!(operator, Operator::Equal | Operator::NotEqual);
         let is_word = |text| !strict && self.parse_number(text).is_none();
+        let is_date = |text: &str| {
+            has_year
+                && !strict
+                && text.len() == 10
+                && text.parse::<NaiveDate>().is_ok()
+                && !text.starts_with(char::is_whitespace)
+        };
         let order = match (left, right) {
             (Value::Bool(_), _) | (_, Value::Bool(_)) if equality => {
                 Some(left.is_true().cmp(&right.is_true()))
             }
             (Value::Text(left), Value::Text(right))
-                if equality || (is_word(left) && is_word(right)) =>
+                if equality
+                    || (is_word(left) && is_word(right))
+                    || is_date(left)
+                    || is_date(right) =>
             {
                 Some(left.cmp(right))
             }

@@ -14,16 +14,18 @@ use crate::value::Value;
 /// How many arguments the function takes, if there is one of this name.
 pub fn arity(name: &str) -> Option<RangeInclusive<usize>> {
     Some(match name {
-        "last" | "position" | "true" | "false" => 0..=0,
+        "last" | "position" | "true" | "false" | "current" => 0..=0,
         "count" | "name" | "local-name" | "namespace-uri" | "source" | "xml" => 0..=1,
         "string" | "string-length" | "normalize-space" | "number" => 0..=1,
         "id" | "doc" | "boolean" | "not" | "lang" | "floor" | "ceiling" | "round" => 1..=1,
         "lower-case" | "upper-case" | "sum" | "avg" | "min" | "max" | "median" | "mode" => 1..=1,
-        "string-join" => 1..=2,
+        "raw" | "abs" => 1..=1,
+        "string-join" | "tokenize" => 1..=2,
         "starts-with" | "ends-with" | "contains" | "substring-before" | "substring-after" => 2..=2,
-        "maxN" | "minN" => 2..=2,
+        "maxN" | "minN" | "days-between" => 2..=2,
         "substring" | "matches" => 2..=3,
-        "translate" => 3..=3,
+        "translate" | "replace" => 3..=3,
+        "coalesce" => 1..=usize::MAX,
         "concat" => 2..=usize::MAX,
         _ => return None,
     })
@@ -35,6 +37,9 @@ impl Evaluator<'_> {
             .iter()
             .map(|argument| self.value(argument, context))
             .collect::<Result<_>>()?;
+        if let Some(value) = self.computed_call(name, &values)? {
+            return Ok(value);
+        }
         let here = Value::Nodes(context.node.into_iter().collect());
         let first = values.first().unwrap_or(&here);
         let text = || self.text(first);
@@ -48,6 +53,11 @@ impl Evaluator<'_> {
         Ok(match name {
             "last" => whole(size),
             "position" => whole(position),
+            "current" => Value::Nodes(context.current.or(context.node).into_iter().collect()),
+            "count" if let Value::List(items) = first => whole(items.len()),
+            "string-join" if let Value::List(items) = first => Value::Text(
+                items.iter().map(|item| self.text(item)).collect::<Vec<_>>().join(&text_at(1)),
+            ),
             "count" if !values.is_empty() => whole(nodes()?.len()),
             "id" => Value::Nodes(self.id(first, context)),
             "doc" => Value::Nodes(vec![self.doc(&text())?]),

@@ -1,6 +1,7 @@
 //! Expressions, evaluated straight from the syntax tree.
 
 mod compare;
+mod computed;
 mod functions;
 mod path;
 mod serialize;
@@ -9,9 +10,10 @@ use std::rc::Rc;
 
 pub use functions::arity;
 
+use crate::axis::Axis;
 use crate::number::Number;
 use crate::syntax::{Expr, Operator};
-use crate::tree::{Id, Tree, trim};
+use crate::tree::{Id, Tree, XML_NAMESPACE, trim};
 use crate::value::Value;
 use crate::{Result, Settings};
 
@@ -30,6 +32,10 @@ pub struct Binding {
 pub struct Context {
     /// None at the top of a query, where paths run over every document.
     pub node: Option<Id>,
+    /// Inside a predicate on a computed list, what `.` is.
+    pub item: Option<Value>,
+    /// The node at hand outside all predicates.
+    pub current: Option<Id>,
     /// The position and the size, inside a predicate.
     pub place: Option<(usize, usize)>,
     /// Of two with one name, the later counts.
@@ -41,7 +47,12 @@ pub struct Context {
 impl Context {
     /// The context of a node that was reached from this one.
     pub fn at(&self, node: Id) -> Context {
-        Context { node: Some(node), place: None, bindings: self.bindings.clone(), is_row: false }
+        Context { node: Some(node), bindings: self.bindings.clone(), ..Context::default() }
+    }
+
+    /// Likewise, in a predicate or a function that is a step.
+    pub fn inside(&self, node: Id) -> Context {
+        Context { current: self.current.or(self.node), ..self.at(node) }
     }
 
     /// This row, joined to `node`.
@@ -81,9 +92,21 @@ impl Evaluator<'_> {
             }
             Expr::Binary(left, operator, right) => self.binary(left, *operator, right, context)?,
             Expr::Optional(path) => self.nodes(path, context).map(|_| Value::Bool(true))?,
-            Expr::Filter(nodes, predicates) => {
-                Value::Nodes(self.filter(self.nodes(nodes, context)?, predicates, context)?)
+            Expr::Filter(base, predicates) => match self.value(base, context)? {
+                Value::Nodes(nodes) => Value::Nodes(self.filter(nodes, predicates, context)?),
+                Value::List(items) => self.filter_items(items, predicates, context)?,
+                _ => return Err("only nodes and lists have predicates".into()),
+            },
+            Expr::If(parts) => {
+                match self
+                    .value(&parts[if self.holds(&parts[0], context)? { 1 } else { 2 }], context)?
+                {
+                    nodes @ Value::Nodes(_) => Value::List(self.items(nodes)),
+                    other => other,
+                }
             }
+            Expr::Map(path, body) => self.mapped(path, body, context)?,
+            Expr::Path(..) if let Some(item) = &context.item => item.clone(),
             Expr::Path(start, steps) => Value::Nodes(self.path(start, steps, context)?),
         })
     }
@@ -140,9 +163,16 @@ impl Evaluator<'_> {
         }
     }
 
+    pub fn keeps_space(&self, node: Id) -> bool {
+        let lineage = self.tree.axis(node, Axis::AncestorOrSelf);
+        let nearest =
+            lineage.iter().find_map(|&node| self.tree.attribute(node, XML_NAMESPACE, "space"));
+        self.settings.strict || nearest == Some("preserve")
+    }
+
     pub fn node_text(&self, node: Id) -> String {
         let text = self.tree.text(node);
-        if self.settings.strict { text } else { trim(&text).into() }
+        if self.keeps_space(node) { text } else { trim(&text).into() }
     }
 
     /// XPath's `string()`.
@@ -151,6 +181,7 @@ impl Evaluator<'_> {
             Value::Nodes(nodes) => {
                 nodes.first().map(|&node| self.node_text(node)).unwrap_or_default()
             }
+            Value::List(items) => items.first().map(|item| self.text(item)).unwrap_or_default(),
             Value::Text(text) => text.clone(),
             Value::Number(number) => number.to_string(),
             Value::Bool(truth) => truth.to_string(),

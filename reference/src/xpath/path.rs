@@ -79,7 +79,7 @@ impl Evaluator<'_> {
             }
             Test::Node => true,
             Test::Text => {
-                node.kind == Kind::Text && (self.settings.strict || !trim(&node.content).is_empty())
+                node.kind == Kind::Text && (!trim(&node.content).is_empty() || self.keeps_space(id))
             }
             Test::Comment => node.kind == Kind::Comment,
             Test::Instruction(target) => {
@@ -87,6 +87,16 @@ impl Evaluator<'_> {
                     && target.as_ref().is_none_or(|target| *target == node.name)
             }
         }
+    }
+
+    /// A number selects by position, and any other value by its truth.
+    pub fn selects(&self, predicate: &Expr, context: &Context) -> Result<bool> {
+        Ok(match (self.value(predicate, context)?, context.place) {
+            (Value::Number(number), Some((position, _))) => {
+                number.compare(Number::whole(position)).is_some_and(|order| order.is_eq())
+            }
+            (other, _) => other.is_true(),
+        })
     }
 
     /// The nodes that pass each predicate in turn; positions count in the order given.
@@ -99,14 +109,9 @@ impl Evaluator<'_> {
         for predicate in predicates {
             let mut kept = Vec::new();
             for (position, &node) in (1..).zip(&nodes) {
-                let inner = Context { place: Some((position, nodes.len())), ..context.at(node) };
-                let passes = match self.value(predicate, &inner)? {
-                    Value::Number(number) => {
-                        number.compare(Number::whole(position)).is_some_and(|order| order.is_eq())
-                    }
-                    other => other.is_true(),
-                };
-                if passes {
+                let inner =
+                    Context { place: Some((position, nodes.len())), ..context.inside(node) };
+                if self.selects(predicate, &inner)? {
                     kept.push(node);
                 }
             }

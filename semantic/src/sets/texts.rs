@@ -1,7 +1,5 @@
 //! Text nodes, a column at a time: the first text of each parent, and the text after each child.
 
-use vertq_values::trim;
-
 use super::node_set::{LOOKUP_COST, NodeSet};
 use super::rows::Rows;
 use super::structure::{descendants, with_parent_in};
@@ -17,11 +15,15 @@ pub fn is_worth_it(data: &Collection, roots: &NodeSet) -> bool {
     roots.labelled().iter().map(size).sum::<usize>() > LOOKUP_COST * data.column_ids().len()
 }
 
+fn may_have_text(data: &Collection, id: ColumnId, skips_blank: bool) -> bool {
+    !skips_blank || data.column(id).has_text || data.may_preserve_space(id)
+}
+
 /// The texts at any depth.
 pub fn inside(data: &Collection, runtime: &Runtime, roots: &NodeSet, skips_blank: bool) -> NodeSet {
     let own: Vec<_> = roots.labelled().iter().map(|part| part.0).collect();
     let mut columns = summary::sorted([summary::descendants(data, &own), own].concat());
-    columns.retain(|&id| !skips_blank || data.column(id).has_text);
+    columns.retain(|&id| may_have_text(data, id, skips_blank));
     let parents = descendants(data, &NodeSet::whole(data, &columns), roots, true);
     children(data, runtime, &parents, skips_blank)
 }
@@ -33,15 +35,15 @@ pub fn children(
     skips_blank: bool,
 ) -> NodeSet {
     let is_element = |&id: &ColumnId| data.name_of(id).kind == NameKind::Element;
-    let may_have_text =
-        |id: &ColumnId| is_element(id) && (!skips_blank || data.column(*id).has_text);
-    let holders: Vec<_> = parents.labelled().iter().filter(|part| may_have_text(&part.0)).collect();
+    let is_holder = |id: &ColumnId| is_element(id) && may_have_text(data, *id, skips_blank);
+    let holders: Vec<_> = parents.labelled().iter().filter(|part| is_holder(&part.0)).collect();
     let mut columns =
         summary::children(data, &holders.iter().map(|part| part.0).collect::<Vec<_>>());
     columns.retain(is_element);
     let elements = with_parent_in(data, &NodeSet::whole(data, &columns), parents);
 
-    let passes = |text: &str| !if skips_blank { trim(text) } else { text }.is_empty();
+    let passes =
+        |node, text: &str| !if skips_blank { data.trimmed(node, text) } else { text }.is_empty();
     let firsts = holders.into_iter().map(|part| (Anchor::FirstText, part));
     let mut tasks: Vec<_> =
         firsts.chain(elements.parts().iter().map(|part| (Anchor::TextAfter, part))).collect();
@@ -52,15 +54,21 @@ pub fn children(
         let ((anchor, (id, rows)), mut texts) = (tasks[at], Vec::new());
         data.gather_texts(*id, anchor, rows.iter(), &mut texts);
         let mut texts = texts.into_iter();
-        (Node::new(*id, 0).with(anchor).column(), rows.filter(|_| texts.next().is_some_and(passes)))
+        let node = |row| Node::new(*id, row).with(anchor);
+        (
+            node(0).column(),
+            rows.filter(|row| texts.next().is_some_and(|text| passes(node(row), text))),
+        )
     };
     let parts = match parents.len() >= runtime.thresholds.parallel_rows {
         true => runtime.workers.map(tasks.len(), find),
         false => (0..tasks.len()).map(find).collect(),
     };
     let is_child = |&text: &Node| data.parent(text).is_some_and(|parent| parents.contains(parent));
-    let after_marks =
-        data.texts_after_marks().filter(is_child).filter(|&text| passes(data.string_value(text)));
+    let after_marks = data
+        .texts_after_marks()
+        .filter(is_child)
+        .filter(|&text| passes(text, data.string_value(text)));
     NodeSet::union([
         NodeSet::from_parts(parts),
         NodeSet::from_nodes(&after_marks.collect::<Vec<_>>()),

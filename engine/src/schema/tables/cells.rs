@@ -10,7 +10,7 @@ use vertq_functions::Environment;
 use vertq_functions::operators::{Cast, Coercion};
 use vertq_semantic::model::{ChildStep, own_texts};
 use vertq_semantic::{Collection, Node, markup};
-use vertq_values::{ValueType, trim};
+use vertq_values::ValueType;
 
 use super::row::Row;
 use crate::Result;
@@ -100,12 +100,11 @@ impl Column {
             ),
             Cell::Value(value_type) => {
                 let nodes: Vec<_> = nodes.map(|node| node.unwrap_or(Node::NULL)).collect();
-                let cast =
-                    Cast { value_type: *value_type, pinned: true, coercion: Coercion::Trimmed };
+                let cast = Cast::new(*value_type, true, Coercion::Trimmed);
                 array(data, cast.of_nodes(&shared.environment, &nodes)?)
             }
             Cell::Text => {
-                optional_texts(data, nodes.map(|node| Some(trim(data.string_value(node?)))))
+                optional_texts(data, nodes.map(|node| Some(Coercion::Trimmed.value(data, node?))))
             }
             Cell::Xml => {
                 let texts: Vec<_> = nodes.map(|node| xml(data, node?)).collect();

@@ -170,7 +170,8 @@ pub fn identities(cx: &Context<'_>, objects: Sequences) -> Result<Coded> {
 /// Only each column's distinct values are read, and only hashed if there are several columns.
 fn dictionary_codes<'a>(data: &'a Collection, nodes: &[Node]) -> Option<(Vec<u32>, Vec<&'a str>)> {
     let usable = |node: Node| {
-        let column = node.is_labelled().then(|| data.column(node.column()))?;
+        let is_trimmed = node.is_labelled() && !data.keeps_padding(node.column());
+        let column = is_trimmed.then(|| data.column(node.column()))?;
         let dictionary = column.suits_dictionary().then(|| column.dictionary())?;
         (dictionary.distinct as usize <= 8 * nodes.len()).then_some((column, dictionary))
     };

@@ -2,7 +2,6 @@
 
 use vertq_plan::{Step, Unlabelled};
 use vertq_semantic::{Anchor, Collection, Node, NodeKind, NodeLists, children_in, column_runs};
-use vertq_values::trim;
 
 pub fn passes(data: &Collection, node: Node, step: &Step) -> bool {
     if node.is_labelled() {
@@ -11,7 +10,7 @@ pub fn passes(data: &Collection, node: Node, step: &Step) -> bool {
     match (&step.unlabelled, data.kind(node)) {
         (Some(Unlabelled::Any), _) | (Some(Unlabelled::Comment), NodeKind::Comment) => true,
         (Some(Unlabelled::Text), NodeKind::Text) => {
-            !step.skips_blank || !trim(data.string_value(node)).is_empty()
+            !step.skips_blank || !data.trimmed(node, data.string_value(node)).is_empty()
         }
         (Some(Unlabelled::Instruction(target)), NodeKind::Instruction) => {
             target.as_ref().is_none_or(|target| target == data.target(node))
@@ -31,8 +30,10 @@ pub fn children(data: &Collection, from: &[Node], step: &Step) -> NodeLists {
             && data.has_only_leaves(run[0].column())
     };
     if matches!(step.unlabelled, Some(Unlabelled::Text)) && column_runs(from).all(has_only_leaves) {
-        let has_text = |text| !if step.skips_blank { trim(text) } else { text }.is_empty();
-        let keep: Vec<_> = data.string_values(from).into_iter().map(has_text).collect();
+        let has_text = |(text, &node)| {
+            !if step.skips_blank { data.trimmed(node, text) } else { text }.is_empty()
+        };
+        let keep: Vec<_> = data.string_values(from).into_iter().zip(from).map(has_text).collect();
         return NodeLists::single(from.iter().map(|node| node.with(Anchor::FirstText)).collect())
             .filtered(&keep);
     }

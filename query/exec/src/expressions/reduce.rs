@@ -15,7 +15,8 @@ use crate::context::Context;
 
 pub fn start(aggregate: &Aggregate, groups: usize) -> Box<dyn Accumulator> {
     let (input, output) = (aggregate.input.value_type, aggregate.output.value_type);
-    (aggregate.function.start)(Setup { groups, input, output, length: aggregate.length })
+    let Aggregate { length, ranks_numerals, .. } = *aggregate;
+    (aggregate.function.start)(Setup { groups, input, output, length, ranks_numerals })
 }
 
 /// An aggregate of each row's own items.

@@ -134,7 +134,7 @@ fn between_bounds(
         return None;
     };
     let scan = |(id, rows): &(ColumnId, Rows)| {
-        let probes = [first, second].map(|test| test.probe(cx.data().column(*id)));
+        let probes = [first, second].map(|test| test.probe(cx.data(), *id));
         let [Probe::Between(values, a), Probe::Between(_, b)] = probes else { return None };
         let both = *a.start().max(b.start())..=*a.end().min(b.end());
         Some((*id, if both.is_empty() { Rows::NONE } else { rows_between(values, both, rows) }))
@@ -162,7 +162,8 @@ pub fn passing(
         Literal::Text(text)
             if by_tables
                 && test.comparison == Comparison::Equal
-                && test.coercion != Coercion::Trimmed =>
+                && test.coercion != Coercion::Trimmed
+                && !candidates.labelled().iter().any(|part| data.keeps_padding(part.0)) =>
         {
             let loose = ValueTest {
                 literal: Literal::Text(trim(text).into()),
@@ -175,7 +176,7 @@ pub fn passing(
     };
     Ok(narrowed.as_ref().unwrap_or(candidates).narrowed(|id, rows| {
         cx.runtime().check_cancelled();
-        match if by_tables { test.probe(data.column(id)) } else { Probe::Text } {
+        match if by_tables { test.probe(data, id) } else { Probe::Text } {
             Probe::Never => Rows::NONE,
             Probe::Always => rows.clone(),
             Probe::Between(values, range) => rows_between(values, range, rows),
@@ -224,7 +225,7 @@ fn among_values_of(
             return rows.filter(has_value);
         }
         let found = rows_with_values(cx, id, &hashed).intersection(rows);
-        if is_per_document || coercion != Coercion::Trimmed {
+        if is_per_document || coercion != Coercion::Trimmed || cx.data().has_xml_space() {
             found.filter(has_value)
         } else {
             found

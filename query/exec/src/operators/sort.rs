@@ -3,7 +3,8 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
-use vertq_functions::vector::Cells;
+use vertq_functions::operators::Numeral;
+use vertq_functions::vector::{Cells, Data};
 use vertq_plan::SortKey;
 use vertq_semantic::runs::Runs;
 use vertq_values::Result;
@@ -15,7 +16,9 @@ pub fn run(cx: &Context<'_>, rows: Rows, keys: &[SortKey], limit: usize) -> Resu
     let timing = cx.timing();
     let column = |key: &SortKey| {
         let cells = key.cast.firsts(cx.environment, cx.evaluate(&key.value, &rows.batch)?);
-        Ok((cells.map_err(|error| error.at(&key.value.span))?, key.descending))
+        let cells = cells.map_err(|error| error.at(&key.value.span))?;
+        let numerals = if key.ranks_numerals { numerals(&cells, &rows.runs) } else { Vec::new() };
+        Ok(Criterion { cells, numerals, descending: key.descending, is_total: key.is_total })
     };
     let criteria: Vec<_> = keys.iter().map(column).collect::<Result<_>>()?;
     let rows = sorted(rows, limit, |a, b| compare_rows(&criteria, a, b));
@@ -41,14 +44,45 @@ pub fn limit(rows: Rows, limit: usize) -> Rows {
     rows.select(&kept, runs)
 }
 
-/// A column to order by, and whether it descends.
-type Criterion = (Cells, bool);
+/// A column to order by.
+struct Criterion {
+    cells: Cells,
+    /// Empty, unless the texts of some outer row rank as numbers. Those of the others are words.
+    numerals: Vec<Numeral>,
+    descending: bool,
+    is_total: bool,
+}
+
+fn numerals(cells: &Cells, runs: &Runs) -> Vec<Numeral> {
+    let (Data::Text(texts), mut all) = (&cells.data, Vec::new()) else { return Vec::new() };
+    for own in runs.ranges() {
+        let numeral =
+            |at| if cells.is_valid(at) { Numeral::of(&texts[at]) } else { Numeral::Empty };
+        let found: Vec<_> =
+            own.clone().map(numeral).take_while(|one| !matches!(one, Numeral::Word)).collect();
+        if found.len() == own.len() && found.iter().any(|one| matches!(one, Numeral::Number(..))) {
+            all.resize(texts.len(), Numeral::Word);
+            all[own].copy_from_slice(&found);
+        }
+    }
+    all
+}
 
 /// Nulls come last in either direction.
 #[inline]
 fn compare_rows(criteria: &[Criterion], a: u32, b: u32) -> Ordering {
     let (a, b) = (a as usize, b as usize);
-    let compare = |(cells, descending): &Criterion| match (cells.is_valid(a), cells.is_valid(b)) {
+    let compare = |Criterion { cells, numerals, descending, is_total }: &Criterion| match (
+        cells.is_valid(a),
+        cells.is_valid(b),
+    ) {
+        _ if !matches!(numerals.get(a), None | Some(Numeral::Word)) => {
+            let by_text =
+                || cells.is_valid(b).cmp(&cells.is_valid(a)).then_with(|| cells.compare(a, b));
+            numerals[a]
+                .compare(numerals[b], *descending)
+                .then_with(|| if *is_total { by_text() } else { Ordering::Equal })
+        }
         (true, true) if *descending => cells.compare(b, a),
         (true, true) => cells.compare(a, b),
         (left, right) => right.cmp(&left),

@@ -5,13 +5,14 @@ use vertq_functions::operators::{Cast, units_that_pass};
 use vertq_functions::vector::{Cells, Data, Sequences};
 use vertq_plan::Window;
 use vertq_semantic::runs::Runs;
+use vertq_values::temporal::{month_of, start_of_month};
 use vertq_values::{Comparison, Error, ErrorKind, Number, Result, ValueType};
 
 use crate::context::Context;
 use crate::expressions::codes::Coded;
 
 pub fn windows(cx: &Context<'_>, values: Sequences, cast: Cast, window: Window) -> Result<Coded> {
-    let Window { key_type, size, step, from } = window;
+    let Window { key_type, size, step, origin, is_bounded, ticks_per_day } = window;
     let (runs, items) = values.packed(cx.runtime())?;
     let cells = cast.apply(cx.environment, items)?;
     const BYTES_FOR_EACH: usize = 32;
@@ -37,13 +38,19 @@ pub fn windows(cx: &Context<'_>, values: Sequences, cast: Cast, window: Window) 
                 units_that_pass(Comparison::LessOrEqual, number, scale).map(|range| *range.end());
             let floor = floor
                 .or((number.to_f64().abs() < 1e-20).then(|| -i128::from(number.to_f64() < 0.0)));
+            let floor = floor
+                .filter(|units| i64::try_from(*units).is_ok())
+                .ok_or_else(|| too_large(number))?;
             let floor =
-                floor.filter(|units| units.abs() < 1 << 62).ok_or_else(|| too_large(number))?;
-            let (origin, lowest) = from.map_or((0, i128::MIN), |from| (from, 0));
+                ticks_per_day.map_or(floor, |day| month_of((floor as i64).div_euclid(day)).into());
+            let lowest = if is_bounded { 0 } else { i128::MIN };
             let (first, last) =
                 ((floor - origin - size).div_euclid(step) + 1, (floor - origin).div_euclid(step));
             for index in first.max(lowest)..=last {
-                own.push(i64::try_from(origin + index * step).map_err(|_| too_large(number))?);
+                let start = i64::try_from(origin + index * step).ok().and_then(|start| {
+                    ticks_per_day.map_or(Some(start), |day| start_of_month(start).checked_mul(day))
+                });
+                own.push(start.ok_or_else(|| too_large(number))?);
             }
         }
         own.sort_unstable();

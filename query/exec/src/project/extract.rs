@@ -3,6 +3,8 @@
 
 use std::sync::Arc;
 
+use arrow_array::cast::AsArray;
+use arrow_array::types::Decimal128Type;
 use arrow_array::{ArrayRef, StructArray, UInt32Array};
 use arrow_schema::{DataType, Fields};
 use vertq_functions::vector::{Sequences, Texts};
@@ -47,13 +49,26 @@ fn column(cx: &Context<'_>, field: &Field, data_type: &DataType, rows: &Rows) ->
         let columns = columns(cx, fields, types, rows)?;
         Ok::<ArrayRef, Error>(Arc::new(StructArray::new(types.clone(), columns, None)))
     };
+    // A pinned precision is no part of the cells' own type.
+    let typed = |cells| {
+        let values = array(data, cells)?;
+        Ok::<ArrayRef, Error>(match item.map_or(data_type, |item| item.data_type()) {
+            pinned
+                if pinned != values.data_type()
+                    && let Some(decimals) = values.as_primitive_opt::<Decimal128Type>() =>
+            {
+                Arc::new(decimals.clone().with_data_type(pinned.clone()))
+            }
+            _ => values,
+        })
+    };
     let (runs, values) = match &field.content {
         Content::Value(cast) if !field.list => {
-            return array(data, cast.firsts(environment, values(cx, field, rows)?)?);
+            return typed(cast.firsts(environment, values(cx, field, rows)?)?);
         }
         Content::Value(cast) => {
             let (runs, items) = values(cx, field, rows)?.packed(cx.runtime())?;
-            (runs, array(data, cast.apply(environment, items)?)?)
+            (runs, typed(cast.apply(environment, items)?)?)
         }
         Content::Markup => {
             let lists = node_lists(cx, values(cx, field, rows)?)?;

@@ -12,7 +12,7 @@ use vertq_values::{Atomic, Number, Profile, Result, ValueType, trim};
 
 pub fn cells(environment: &Environment, items: &[&Item]) -> Result<Cells> {
     let value_type = value_type(environment, items)?;
-    let cast = Cast { value_type, pinned: false, coercion: Coercion::Trimmed };
+    let cast = Cast::new(value_type, false, Coercion::Trimmed);
     if let Some(nodes) = items.iter().map(|item| item.as_node()).collect::<Option<Vec<_>>>() {
         return cast.of_nodes(environment, &nodes);
     }

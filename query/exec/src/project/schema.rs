@@ -21,7 +21,10 @@ pub fn arrow_fields(fields: &[Field]) -> Fields {
 
 fn arrow_field(field: &Field) -> ArrowField {
     let item = match &field.content {
-        Content::Value(cast) => data_type(cast.value_type),
+        Content::Value(cast) => match data_type(cast.value_type) {
+            DataType::Decimal128(_, scale) => DataType::Decimal128(cast.precision, scale),
+            other => other,
+        },
         Content::Markup => data_type(ValueType::Text),
         Content::Struct(fields) => DataType::Struct(arrow_fields(fields)),
         Content::Rows(plan) => DataType::Struct(arrow_fields(&plan.fields)),

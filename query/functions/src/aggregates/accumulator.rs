@@ -15,6 +15,8 @@ pub struct Setup {
     pub output: ValueType,
     /// The second argument, as in `maxN(price, 3)`.
     pub length: usize,
+    /// The texts of a group rank as numbers if they all are.
+    pub ranks_numerals: bool,
 }
 
 /// Accumulators merge, so rows can be added in parts, on any number of threads.

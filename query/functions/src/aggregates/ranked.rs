@@ -6,6 +6,7 @@ use vertq_values::Result;
 
 use super::accumulator::{Accumulator, Setup, same_kind};
 use super::members::Members;
+use crate::operators::Numeral;
 use crate::vector::{Cells, Data, Items, Sequences};
 
 /// Which of a group's values the result depends on.
@@ -37,14 +38,32 @@ impl Ranked {
         Box::new(Self { setup, needed, choose, parts, groups, runs, is_sealed: false })
     }
 
-    /// The indices of each group's needed values, in order.
-    fn select(&self, cells: &Cells, values: &Members) -> (Runs, Vec<u32>) {
+    fn ranks_numerals(&self) -> bool {
+        self.setup.ranks_numerals && self.needed != Needed::All
+    }
+
+    fn narrow(&mut self, is_final: bool) {
+        let cells = Cells::concat(self.setup.input, std::mem::take(&mut self.parts));
+        let groups = std::mem::take(&mut self.groups);
+        let members = Members { rows: None, groups, count: self.setup.groups };
+        let (runs, chosen) = self.select(&cells, &members, is_final);
+        self.parts.push(Cells { valid: None, ..cells.take(&chosen) });
+        (self.groups, self.runs) = (runs.owners(), runs);
+    }
+
+    /// The indices of each group's needed values, in order. Until the last values have come, texts
+    /// are needed that would be the best either as numbers or as words.
+    fn select(&self, cells: &Cells, values: &Members, is_final: bool) -> (Runs, Vec<u32>) {
         let (most, descending) = match self.needed {
             Needed::Greatest(most) => (most, true),
             Needed::Least(most) => (most, false),
             Needed::All => (usize::MAX, false),
         };
-        if most == 1 {
+        let texts = if let Data::Text(texts) = &cells.data { Some(texts) } else { None };
+        let numerals: Option<Vec<_>> = texts
+            .filter(|_| self.ranks_numerals())
+            .map(|texts| texts.iter().map(Numeral::of).collect());
+        if most == 1 && numerals.is_none() {
             let mut best = best(cells, values, descending);
             let runs = Runs::from_lengths(best.iter().map(|&at| usize::from(at != NO_ROW)));
             best.retain(|&at| at != NO_ROW);
@@ -60,12 +79,26 @@ impl Ranked {
         let (mut chosen, mut offsets) = (Vec::new(), vec![0]);
         for group in 0..values.count {
             let range = buckets.range(group);
-            let mut own = &mut buckets.items[range];
-            if most < own.len() {
-                own = own.select_nth_unstable_by(most, order).0;
+            let (own, start) = (&mut buckets.items[range], chosen.len());
+            if let Some(numerals) = &numerals {
+                // Words come first here, so the values that are kept show whether there was one.
+                let numeral = |at: &u32| numerals[*at as usize];
+                let by_number = |a: &u32, b: &u32| {
+                    numeral(a).compare(numeral(b), descending).then_with(|| order(a, b))
+                };
+                let is_number = |at: &u32| matches!(numeral(at), Numeral::Number(..));
+                let kept = first(own, most, by_number);
+                if !is_final {
+                    chosen.extend_from_slice(kept);
+                    let taken = kept.len();
+                    chosen.extend_from_slice(first(&mut own[taken..], most, order));
+                } else if kept.first().is_some_and(is_number) {
+                    chosen.extend(kept.iter().copied().filter(is_number));
+                }
             }
-            own.sort_unstable_by(order);
-            chosen.extend_from_slice(own);
+            if chosen.len() == start {
+                chosen.extend_from_slice(first(own, most, order));
+            }
             offsets.push(chosen.len() as u32);
         }
         (Runs::from_offsets(offsets), chosen)
@@ -76,7 +109,7 @@ impl Accumulator for Ranked {
     fn add(&mut self, cells: &Cells, values: &Members) -> Result<()> {
         self.is_sealed = false;
         if self.needed != Needed::All && values.count <= values.groups.len() / 2 {
-            let (runs, chosen) = self.select(cells, values);
+            let (runs, chosen) = self.select(cells, values, false);
             self.parts.push(cells.take(&chosen));
             self.groups.extend(runs.owners());
         } else {
@@ -98,21 +131,29 @@ impl Accumulator for Ranked {
     }
 
     fn seal(&mut self) {
-        if std::mem::replace(&mut self.is_sealed, true) {
-            return;
+        if !std::mem::replace(&mut self.is_sealed, true) {
+            self.narrow(false);
         }
-        let cells = Cells::concat(self.setup.input, std::mem::take(&mut self.parts));
-        let groups = std::mem::take(&mut self.groups);
-        let (runs, chosen) =
-            self.select(&cells, &Members { rows: None, groups, count: self.setup.groups });
-        self.parts.push(Cells { valid: None, ..cells.take(&chosen) });
-        (self.groups, self.runs) = (runs.owners(), runs);
     }
 
     fn finish(mut self: Box<Self>) -> Result<Sequences> {
-        self.seal();
+        if !self.is_sealed || self.ranks_numerals() {
+            self.narrow(true);
+        }
         Ok((self.choose)(self.runs, self.parts.swap_remove(0)))
     }
+}
+
+/// Moves the `most` first of the indices to the front, in order.
+fn first(
+    indices: &mut [u32],
+    most: usize,
+    order: impl Fn(&u32, &u32) -> std::cmp::Ordering,
+) -> &[u32] {
+    let own =
+        if most < indices.len() { indices.select_nth_unstable_by(most, &order).0 } else { indices };
+    own.sort_unstable_by(order);
+    own
 }
 
 pub fn all_of(runs: Runs, cells: Cells) -> Sequences {

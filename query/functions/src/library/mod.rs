@@ -26,6 +26,7 @@ mod substrings;
 mod totals;
 mod trees;
 pub mod twig;
+pub mod twig_dates;
 mod uris;
 
 use crate::function::Function;
@@ -57,6 +58,7 @@ pub fn all() -> Vec<Function> {
     all.extend(totals::functions());
     all.extend(trees::functions());
     all.extend(twig::functions());
+    all.extend(twig_dates::functions());
     all.extend(uris::functions());
     all
 }

@@ -10,6 +10,7 @@ use vertq_values::{Error, ErrorKind, Result, excerpt, trim};
 use crate::call::{Call, string_values};
 use crate::environment::Environment;
 use crate::function::{Focus, Function, Intrinsic};
+use crate::operators::Coercion;
 use crate::vector::{Items, Sequences, Texts};
 
 pub fn functions() -> Vec<Function> {
@@ -29,6 +30,14 @@ pub fn functions() -> Vec<Function> {
             "xs:string",
             "The file, and member of an archive, that a node is from.",
             source,
+        )
+        .focus(Focus::Item),
+        Function::new(
+            "vertq:raw",
+            &["node()?"],
+            "xs:string?",
+            "A node's value, with its outer whitespace.",
+            raw,
         )
         .focus(Focus::Item),
         Function::new(
@@ -74,6 +83,13 @@ fn source(mut call: Call<'_>) -> Result<Sequences> {
         nodes.iter().map(|&node| if node == Node::NULL { "" } else { source(node) }).collect()
     });
     Ok(sources.into())
+}
+
+fn raw(mut call: Call<'_>) -> Result<Sequences> {
+    let (environment, nodes) = (call.environment, call.take(0));
+    nodes.map(&environment.runtime, |nodes| {
+        Ok(Items::Texts(Coercion::XPath1.texts(environment, nodes)))
+    })
 }
 
 fn compile(pattern: &str, flags: &str) -> Result<Regex> {

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use vertq_semantic::table::{Typed, TypedKind};
 use vertq_semantic::{Collection, Node, column_runs};
-use vertq_values::{Atomic, Number, parse_double, trim, trim_all};
+use vertq_values::{Atomic, Number, parse_double, trim_all};
 
 use crate::environment::Environment;
 use crate::vector::{Items, Numbers, Texts, factor};
@@ -12,7 +12,7 @@ use crate::vector::{Items, Numbers, Texts, factor};
 /// Lowering puts one into each node of the plan that reads values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Coercion {
-    /// The twig language: values are trimmed, and numbers are exact.
+    /// The twig language: values are trimmed, except within `xml:space="preserve"`, and numbers are exact.
     Trimmed,
     /// `--strict`: nothing is trimmed, and numbers are doubles.
     XPath1,
@@ -26,7 +26,7 @@ impl Coercion {
     pub fn value(self, data: &Collection, node: Node) -> &str {
         match node {
             Node::NULL => "",
-            _ if self == Self::Trimmed => trim(data.string_value(node)),
+            _ if self == Self::Trimmed => data.trimmed(node, data.string_value(node)),
             _ => data.string_value(node),
         }
     }
@@ -34,7 +34,10 @@ impl Coercion {
     pub fn values(self, environment: &Environment, nodes: &[Node]) -> Texts {
         Texts::borrowed(&environment.corpus, |corpus| {
             let mut values = corpus.data.string_values(nodes);
-            if self == Self::Trimmed {
+            if self == Self::Trimmed && corpus.data.has_xml_space() {
+                let pairs = values.iter_mut().zip(nodes);
+                pairs.for_each(|(value, &node)| *value = corpus.data.trimmed(node, value));
+            } else if self == Self::Trimmed {
                 trim_all(&mut values);
             }
             values

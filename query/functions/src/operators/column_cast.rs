@@ -3,7 +3,8 @@
 use vertq_semantic::runs::Runs;
 use vertq_semantic::{Collection, Node, NodeLists, children_in};
 use vertq_values::{
-    Error, ErrorKind, MAX_DIGITS, Result, ValueType, excerpt, power_of_ten, temporal, trim,
+    Error, ErrorKind, MAX_DIGITS, Number, Result, ValueType, WrittenTime, excerpt, power_of_ten,
+    temporal, trim,
 };
 
 use super::coercion::Coercion;
@@ -19,9 +20,15 @@ pub struct Cast {
     /// The user chose the type, so a value that does not fit is an error and not a null.
     pub pinned: bool,
     pub coercion: Coercion,
+    /// The most digits that a decimal may have.
+    pub precision: u8,
 }
 
 impl Cast {
+    pub fn new(value_type: ValueType, pinned: bool, coercion: Coercion) -> Self {
+        Self { value_type, pinned, coercion, precision: MAX_DIGITS }
+    }
+
     /// Each row's first value, or a null.
     pub fn firsts(self, environment: &Environment, values: Sequences) -> Result<Cells> {
         match values.firsts() {
@@ -34,10 +41,12 @@ impl Cast {
     }
 
     pub fn apply(self, environment: &Environment, items: Items) -> Result<Cells> {
-        let Self { value_type, pinned, coercion } = self;
+        let Self { value_type, pinned, coercion, precision } = self;
         let items = match items {
             Items::Nodes(nodes) => return self.of_nodes(environment, &nodes),
-            Items::Cells(cells) if cells.value_type == value_type => return Ok(cells),
+            Items::Cells(cells) if cells.value_type == value_type && precision == MAX_DIGITS => {
+                return Ok(cells);
+            }
             Items::Booleans(values) if value_type == ValueType::Boolean => {
                 let values = values.into_iter().map(i64::from).collect();
                 return Ok(Cells::new(value_type, Data::Narrow(values)));
@@ -45,14 +54,14 @@ impl Cast {
             other => other,
         };
         let written = pinned.then(|| items.clone());
-        let cells = match value_type.is_number() {
-            true => number_cells(coercion.numbers(environment, items), value_type),
+        let mut cells = match value_type.is_number() {
+            true => self.limited(number_cells(coercion.numbers(environment, items), value_type)),
             false => text_cells(coercion.texts(environment, items), value_type),
         };
         if let Some(items) = written.filter(|_| cells.valid.is_some()) {
             let is_missing = |at| items.get(at).as_atomic().is_some_and(|value| value.is_nan());
             let texts = coercion.texts(environment, items.clone());
-            check_fit(&cells, |at| if is_missing(at) { "" } else { &texts[at] })?;
+            self.check_fit(&mut cells, |at| if is_missing(at) { "" } else { &texts[at] })?;
         }
         Ok(cells)
     }
@@ -64,19 +73,67 @@ impl Cast {
         let mut cells = match self.value_type {
             // Even where comparisons use doubles, a value loses no digit.
             number if number.is_number() => {
-                number_cells(Coercion::Trimmed.node_numbers(data, nodes), number)
+                self.limited(number_cells(Coercion::Trimmed.node_numbers(data, nodes), number))
             }
             other => text_cells(coercion.values(environment, nodes), other),
         };
         if self.pinned {
             let is_present = |at: usize| present.as_ref().is_none_or(|present| present[at]);
-            check_fit(
-                &cells,
-                |at| if is_present(at) { coercion.value(data, nodes[at]) } else { "" },
-            )?;
+            self.check_fit(&mut cells, |at| {
+                if is_present(at) { coercion.value(data, nodes[at]) } else { "" }
+            })?;
         }
         cells.valid = both_valid(cells.valid, &present);
         Ok(cells)
+    }
+
+    /// A decimal with more digits than the precision becomes a null.
+    fn limited(self, mut cells: Cells) -> Cells {
+        if let Some(limit) = power_of_ten(self.precision).filter(|_| self.precision < MAX_DIGITS) {
+            let fits = |number: Number| {
+                number.units_at(cells.scale()).is_some_and(|units| units.abs() < limit)
+            };
+            cells.valid = Some((0..cells.len()).map(|at| fits(cells.number(at))).collect());
+        }
+        cells
+    }
+
+    /// A null that was not empty is a value that did not fit its pinned type, unless it is one of
+    /// XML Schema's words for a float.
+    fn check_fit<'t>(self, cells: &mut Cells, text: impl Fn(usize) -> &'t str) -> Result<()> {
+        for (at, valid) in cells.valid.iter_mut().flatten().enumerate().filter(|one| !*one.1) {
+            match (trim(text(at)), &mut cells.data) {
+                ("", _) | ("NaN", Data::Float(_)) => {}
+                (word @ ("INF" | "+INF" | "-INF"), Data::Float(values)) => {
+                    (values[at], *valid) =
+                        (if word == "-INF" { f64::NEG_INFINITY } else { f64::INFINITY }, true);
+                }
+                (misfit, _) => return Err(self.misfit(misfit)),
+            }
+        }
+        Ok(())
+    }
+
+    fn misfit(self, text: &str) -> Error {
+        let detail = match (self.value_type, WrittenTime::parse(text)) {
+            (ValueType::Decimal { scale }, _) if !Number::parse(text).is_nan() => {
+                format!("({}, {scale})", self.precision)
+            }
+            (ValueType::Timestamp { zoned: true, .. }, Some(time)) if !time.moment.zoned => {
+                ": it has no time zone, and other values have one".to_owned()
+            }
+            (ValueType::Date | ValueType::Timestamp { .. }, None)
+                if text.contains(|c: char| c.is_ascii_digit()) =>
+            {
+                format!("; give its format, as in `{}(x, '%d/%m/%Y')`", self.value_type.name())
+            }
+            _ => String::new(),
+        };
+        let (text, name) = (excerpt(text), self.value_type.name());
+        Error::new(
+            ErrorKind::Query,
+            format!("the value '{text}' does not fit the type {name}{detail}"),
+        )
     }
 }
 
@@ -96,22 +153,6 @@ pub fn present_nodes(data: &Collection, nodes: &[Node]) -> Option<Vec<bool>> {
         }
     }
     present
-}
-
-/// A null that was not empty is a value that did not fit its pinned type.
-fn check_fit<'t>(cells: &Cells, text: impl Fn(usize) -> &'t str) -> Result<()> {
-    let mut nulls = cells.valid.iter().flatten().enumerate().filter(|(_, valid)| !**valid);
-    match nulls.find_map(|(index, _)| Some(trim(text(index))).filter(|text| !text.is_empty())) {
-        Some(misfit) => {
-            let message = format!(
-                "the value '{}' does not fit the type {}",
-                excerpt(misfit),
-                cells.value_type.name()
-            );
-            Err(Error::new(ErrorKind::Query, message))
-        }
-        None => Ok(()),
-    }
 }
 
 /// A number that the type cannot hold becomes a null.
@@ -156,14 +197,14 @@ fn text_cells(texts: Texts, value_type: ValueType) -> Cells {
         return Cells { value_type, data: Data::Text(texts), valid: None };
     }
     let parse = |text: &str| match (value_type, trim(text)) {
-        (ValueType::Date, text) => temporal::date(text),
+        (ValueType::Date, text) => {
+            temporal::date(text).or_else(|| Some(WrittenTime::parse(text)?.days))
+        }
         (ValueType::Time(unit), text) => temporal::time(text)?.ticks(unit.per_second()),
-        (ValueType::Timestamp { unit, zoned }, text) => match temporal::date(text) {
-            Some(days) if !zoned => days.checked_mul(temporal::SECONDS_PER_DAY * unit.per_second()),
-            _ => temporal::timestamp(text)
-                .filter(|moment| moment.zoned == zoned)?
-                .ticks(unit.per_second()),
-        },
+        (ValueType::Timestamp { unit, zoned }, text) => temporal::timestamp(text)
+            .or_else(|| Some(WrittenTime::parse(text)?.moment))
+            .filter(|moment| moment.zoned == zoned)?
+            .ticks(unit.per_second()),
         (_, "true" | "1") => Some(1),
         (_, "false" | "0") => Some(0),
         _ => None,

@@ -1,13 +1,14 @@
 //! The twig language's conversions between nodes, text, numbers and truth.
 
-use vertq_semantic::NodeLists;
-use vertq_semantic::runs::Runs;
-use vertq_values::{Number, Result};
+use vertq_semantic::runs::{Runs, set_indices};
+use vertq_semantic::{Node, NodeLists};
+use vertq_values::{Atomic, Number, Result, temporal};
 
 use super::coercion::Coercion;
+use super::column_cast::present_nodes;
 use crate::environment::Environment;
-use crate::typing::effective_booleans;
-use crate::vector::{Items, Numbers, Sequences};
+use crate::typing::{atomize, effective_booleans};
+use crate::vector::{Cells, Data, Items, Numbers, Sequences, Texts, both_valid};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Conversion {
@@ -23,6 +24,16 @@ pub enum Conversion {
     Texts,
     /// Each item's truth.
     Booleans,
+    /// Each item as a number.
+    Numbers,
+    /// Each node as its untyped value, but for those that are `xsi:nil`.
+    Values,
+    /// Likewise, without what is empty or NaN; and text is untyped too.
+    Filled,
+    /// Each item as a number to compare with a year. A date lies halfway through its own.
+    Years,
+    /// As [`Self::Text`] of nodes, with a note if trimming moves the characters.
+    Positioned,
 }
 
 pub fn convert(
@@ -73,9 +84,87 @@ pub fn convert(
             let (runs, items) = input.packed(&environment.runtime)?;
             Sequences::Packed(runs, Items::Texts(coercion.texts(environment, items)))
         }
+        Conversion::Numbers => input.map(&environment.runtime, |items| {
+            Ok(Items::Numbers(coercion.numbers(environment, items)))
+        })?,
+        Conversion::Values | Conversion::Filled => {
+            let input = match input.column() {
+                Some(Items::Nodes(_)) => input,
+                None if input.item(0, 0).is_none_or(|item| item.as_node().is_some()) => input,
+                _ => atomize(environment, input)?,
+            };
+            input.flat_map(&environment.runtime, |items| {
+                Ok(values(environment, coercion, items, conversion == Conversion::Filled))
+            })?
+        }
+        Conversion::Years => input.map(&environment.runtime, |items| {
+            let year = |text| match temporal::leading_year(text) {
+                Some(year) => Number::Exact { units: 10 * i128::from(year) + 5, scale: 1 },
+                None => coercion.number(text),
+            };
+            Ok(Items::Numbers(Numbers::Each(
+                coercion.texts(environment, items).iter().map(year).collect(),
+            )))
+        })?,
+        Conversion::Positioned => {
+            let nodes = firsts(input).1.into_nodes().unwrap_or_default();
+            let nodes = if nodes.is_empty() { vec![Node::NULL; rows] } else { nodes };
+            positioned(environment, &nodes).into()
+        }
         Conversion::Booleans => {
             let (runs, items) = input.packed(&environment.runtime)?;
             Sequences::Packed(runs, Items::Booleans(effective_booleans(Sequences::single(items))?))
         }
     })
+}
+
+/// The value of each item that has one.
+fn values(
+    environment: &Environment,
+    coercion: Coercion,
+    items: Items,
+    is_filled: bool,
+) -> (Runs, Items) {
+    let (present, items) = match items {
+        Items::Nodes(nodes) => (
+            present_nodes(environment.data(), &nodes),
+            Items::Untyped(coercion.values(environment, &nodes)),
+        ),
+        Items::Texts(texts) | Items::Cells(Cells { data: Data::Text(texts), .. }) if is_filled => {
+            (None, Items::Untyped(texts))
+        }
+        other => (None, other),
+    };
+    let filled = is_filled.then(|| match &items {
+        Items::Untyped(texts) => texts.iter().map(|text| !text.is_empty()).collect(),
+        Items::Numbers(numbers) => numbers.iter().map(|number| !number.is_nan()).collect(),
+        Items::Mixed(items) => {
+            let is_void = |value: &Atomic| value.is_nan() || value.as_str() == Some("");
+            items.iter().map(|item| !item.as_atomic().is_some_and(is_void)).collect()
+        }
+        other => vec![true; other.len()],
+    });
+    let each = Runs::Single(items.len());
+    match both_valid(present, &filled).filter(|kept| kept.contains(&false)) {
+        Some(kept) => (each.filtered(&kept), items.take(&set_indices(&kept))),
+        None => (each, items),
+    }
+}
+
+/// Spaces before a value on the line of its tag are part of a record with fixed positions.
+fn positioned(environment: &Environment, nodes: &[Node]) -> Texts {
+    let mut is_moved = false;
+    let texts = Coercion::XPath1.values(environment, nodes).narrowed(|at, text| {
+        let value = environment.data().trimmed(nodes[at], text);
+        if value.len() < text.len() && !value.is_empty() {
+            let cut = &text[..value.as_ptr().addr() - text.as_ptr().addr()];
+            is_moved |= !cut.is_empty() && !cut.contains(['\n', '\r']);
+        }
+        value
+    });
+    if is_moved {
+        let note = "`substring` counts from the trimmed value, and some values had leading spaces; write `substring(raw(x), ...)` to count those too";
+        environment.runtime.note(note.to_owned());
+    }
+    texts
 }

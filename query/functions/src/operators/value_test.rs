@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 use vertq_semantic::buffer::Ints;
-use vertq_semantic::table::{Column, Dictionary, Typed, TypedKind};
+use vertq_semantic::table::{Column, ColumnId, Dictionary, Typed, TypedKind};
 use vertq_semantic::{Collection, Node, column_runs};
 use vertq_values::{Atomic, AtomicType, Comparison, Number, power_of_ten, temporal};
 
@@ -76,7 +76,7 @@ impl ValueTest {
         for run in column_runs(nodes) {
             let id = run[0].column();
             let probe = probes.entry(id).or_insert_with(|| {
-                data.value_column(run[0]).map_or(Probe::Text, |id| self.probe(data.column(id)))
+                data.value_column(run[0]).map_or(Probe::Text, |id| self.probe(data, id))
             });
             let by_text = |row| self.passes(self.coercion.value(data, Node::new(id, row)));
             probe.test(run.iter().map(|node| node.row()), &mut holds, by_text);
@@ -84,11 +84,12 @@ impl ValueTest {
         holds
     }
 
-    pub fn probe<'a>(&self, column: &'a Column) -> Probe<'a> {
-        let comparison = self.comparison;
+    pub fn probe<'a>(&self, data: &'a Collection, id: ColumnId) -> Probe<'a> {
+        let (comparison, column) = (self.comparison, data.column(id));
         let probe = match (&self.literal, self.coercion) {
             // The tables hold trimmed values, and numbers that XPath 1.0 does not know.
             (Literal::Text(_), Coercion::Standard) | (_, Coercion::XPath1) => None,
+            (Literal::Text(_), _) if data.keeps_padding(id) => None,
             (Literal::Number(_), _) if column.profile().numbers == 0 => Some(Probe::Never),
             (Literal::Number(number), coercion) => column.typed().and_then(|typed| {
                 let TypedKind::Number { scale } = typed.kind else { return None };

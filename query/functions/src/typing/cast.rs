@@ -2,14 +2,14 @@
 
 use vertq_semantic::runs::Runs;
 use vertq_syntax::{ItemType, Occurrence, SchemaType, SequenceType};
-use vertq_values::{Atomic, AtomicType, Error, Resolver, Result, parse_double};
+use vertq_values::{Atomic, AtomicType, Error, Number, Resolver, Result, parse_double};
 
 use super::atomize::atomize;
 use super::matching::{check_lengths, column_type};
 use crate::call::string_values;
 use crate::environment::Environment;
 use crate::item::Item;
-use crate::vector::{Items, Numbers, Sequences};
+use crate::vector::{Items, Numbers, Sequences, Texts};
 
 /// The target of a cast.
 #[derive(Clone, Copy)]
@@ -91,12 +91,28 @@ pub(super) fn cast_column(items: Items, to: AtomicType, resolver: Resolver) -> R
         {
             Ok(Items::Numbers(Numbers::Fixed { units, scale: 0, valid: None }))
         }
+        (Items::Texts(texts) | Items::Untyped(texts), Type::Decimal)
+            if let Some(numbers) = decimals(&texts) =>
+        {
+            Ok(Items::Numbers(numbers))
+        }
         (Items::Texts(texts) | Items::Untyped(texts), _) if to != Type::QName => {
             let parse = |text| Atomic::parse(text, to).map(Item::Atomic);
             texts.iter().map(parse).collect::<Result<_>>().map(Items::pack)
         }
         (items, _) => each_atomic(items, |atomic| atomic.cast_with(to, resolver)),
     }
+}
+
+/// If 64 bits hold them all at one scale. That is above zero, or they would be integers.
+fn decimals(texts: &Texts) -> Option<Numbers> {
+    let numbers: Vec<_> = texts.iter().map(Number::parse).collect();
+    let scale = numbers.iter().try_fold(1, |most: u8, number| match number {
+        Number::Exact { scale, .. } => Some(most.max(*scale)),
+        Number::Float(_) => None,
+    })?;
+    let units = numbers.iter().map(|number| number.units_at(scale)?.try_into().ok());
+    Some(Numbers::Fixed { units: units.collect::<Option<_>>()?, scale, valid: None })
 }
 
 pub(super) fn each_atomic(

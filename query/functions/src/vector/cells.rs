@@ -204,11 +204,8 @@ impl Cells {
                 temporal::write_time(values[index], unit.per_second(), out)
             }
             (Data::Narrow(values), ValueType::Timestamp { unit, zoned }) => {
-                let per_day = unit.per_second() * temporal::SECONDS_PER_DAY;
-                temporal::write_date(values[index].div_euclid(per_day), out);
-                out.push('T');
-                temporal::write_time(values[index].rem_euclid(per_day), unit.per_second(), out);
-                out.push_str(if zoned { "Z" } else { "" });
+                let tick = 1_000_000_000 / i128::from(unit.per_second());
+                temporal::Moment::of_nanoseconds(i128::from(values[index]) * tick, zoned).write(out)
             }
             _ => _ = write!(out, "{}", self.number(index)),
         }

@@ -4,4 +4,4 @@ mod survey;
 pub mod twig;
 pub mod xquery;
 
-pub use survey::Survey;
+pub use survey::{AddValue, Survey};

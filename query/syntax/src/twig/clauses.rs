@@ -1,11 +1,11 @@
 //! The clauses around expressions: joins, blocks, groupings, order and limit.
 
 use vertq_semantic::model::DeclaredType;
-use vertq_values::{Error, Result};
+use vertq_values::{Error, MAX_DIGITS, Result};
 
 use super::scanner::{Parser, skip_space};
 use super::tree::{
-    BlockItem, Expr, Field, Grouping, Join, Key, Query, Shape, SortKey, Total, Window,
+    BlockItem, Expr, ExprKind, Field, Grouping, Join, Key, Query, Shape, SortKey, Total, Window,
 };
 
 impl Parser<'_> {
@@ -95,7 +95,7 @@ impl Parser<'_> {
         let mut optional = self.symbol("?");
         let block = self.rest().starts_with('{').then(|| self.block()).transpose()?;
         optional |= self.symbol("?");
-        let (mut pin, mut list) = (None, false);
+        let (mut pin, mut digits, mut list) = (None, None, false);
         while self.keyword("as") {
             if self.keyword("list") {
                 list = true;
@@ -103,12 +103,49 @@ impl Parser<'_> {
                 DeclaredType::ALL.iter().find(|pin| self.keyword(pin.0))
             {
                 pin = Some(*found);
+                let has_digits = *found == DeclaredType::Decimal && self.rest().starts_with('(');
+                digits = has_digits.then(|| self.digits()).transpose()?;
             } else {
                 let types = "text, int, decimal, float, bool, date, time, timestamp or list";
                 return Err(self.expected(types));
             }
         }
-        Ok(BlockItem::Field(Box::new(Field { alias, all, value, optional, block, pin, list })))
+        Ok(BlockItem::Field(Box::new(Field {
+            alias,
+            all,
+            value,
+            optional,
+            block,
+            pin,
+            digits,
+            list,
+        })))
+    }
+
+    /// `"(" precision ["," scale] ")"`
+    fn digits(&mut self) -> Result<(u8, u8)> {
+        let start = self.at;
+        self.expect("(")?;
+        let numbers = self.list(Self::unary)?;
+        self.expect(")")?;
+        let small = |expr: &Expr| match &expr.kind {
+            ExprKind::Number(digits) => digits.parse::<u8>().ok(),
+            _ => None,
+        };
+        match numbers.iter().map(small).chain([Some(0)]).collect::<Vec<_>>()[..] {
+            [Some(precision @ 1..=MAX_DIGITS), Some(scale)]
+            | [Some(precision @ 1..=MAX_DIGITS), Some(scale), _]
+                if scale <= precision =>
+            {
+                Ok((precision, scale))
+            }
+            _ => {
+                let message = format!(
+                    "expected a precision from 1 to {MAX_DIGITS}, and a scale that is no greater"
+                );
+                Err(Error::query(&self.span_from(start), message))
+            }
+        }
     }
 
     /// `[name ":"] "group by" key {"," key} {having | order | limit | "return" totals}`

@@ -1,12 +1,13 @@
-//! XPath 1.0 expressions.
+//! XPath 1.0 expressions, with `if`, lists, and functions as steps.
 
 use vertq_values::{Arithmetic, Comparison, Error, Result, excerpt};
 
 use super::scanner::{Parser, leading_name, skip_space};
 use super::tree::{Expr, ExprKind, NodeTest, Start, Step};
-use crate::Axis;
+use crate::{Axis, Span};
 
 const NODE_TYPES: [&str; 4] = ["node", "text", "comment", "processing-instruction"];
+const FUNCTION_PREFIXES: [&str; 5] = ["fn", "xs", "math", "map", "array"];
 
 #[derive(Clone, Copy, PartialEq)]
 enum Infix {
@@ -129,7 +130,7 @@ impl Parser<'_> {
     fn path(&mut self) -> Result<Expr> {
         let start = self.at;
         let mut steps = Vec::new();
-        let origin = if self.rest().starts_with('/') {
+        let mut origin = if self.rest().starts_with('/') {
             let after = skip_space(&self.rest()[1..]);
             let has_step =
                 after.starts_with(['/', '.', '@', '*']) || !leading_name(after).is_empty();
@@ -137,13 +138,7 @@ impl Parser<'_> {
                 self.advance(1);
             }
             Start::Root
-        } else if let Some(kind) = self.primary()? {
-            let mut primary = Expr { kind, span: self.span_from(start) };
-            let predicates = self.predicates()?;
-            if !predicates.is_empty() {
-                let kind = ExprKind::Filter(Box::new(primary), predicates);
-                primary = Expr { kind, span: self.span_from(start) };
-            }
+        } else if let Some(primary) = self.filtered_primary()? {
             if !self.rest().starts_with('/') {
                 return Ok(primary);
             }
@@ -153,10 +148,75 @@ impl Parser<'_> {
             Start::Context
         };
         while self.rest().starts_with('/') {
+            let (so_far, slash) = (start..self.end.max(start), self.at);
             let at_any_depth = self.symbol("//") || !self.symbol("/");
-            steps.push(self.step(at_any_depth, "a name or another step")?);
+            let is_value =
+                self.rest().starts_with(|c: char| c.is_ascii_digit() || "'\"$+".contains(c));
+            let body = if is_value || self.rest().starts_with('.') {
+                None
+            } else {
+                self.filtered_primary()?
+            };
+            let Some(body) = body else {
+                steps.push(self.step(at_any_depth, "a name or another step")?);
+                continue;
+            };
+            if at_any_depth {
+                let (span, axis, test) = (slash..slash + 2, Axis::DescendantOrSelf, NodeTest::Node);
+                steps.push(Step {
+                    span,
+                    at_any_depth: false,
+                    axis,
+                    bare: false,
+                    test,
+                    predicates: Vec::new(),
+                });
+            }
+            // All that came before sinks by a level.
+            self.reach_depth(self.deepest + 1)?;
+            let sides = [joined(origin, std::mem::take(&mut steps), so_far), body];
+            origin = Start::Expr(Box::new(Expr {
+                kind: ExprKind::Map(sides.into()),
+                span: self.span_from(start),
+            }));
         }
-        Ok(Expr { kind: ExprKind::Path(origin, steps), span: self.span_from(start) })
+        Ok(joined(origin, steps, self.span_from(start)))
+    }
+
+    /// `primary {predicate}`
+    fn filtered_primary(&mut self) -> Result<Option<Expr>> {
+        let start = self.at;
+        let Some(kind) = self.primary()? else { return Ok(None) };
+        let primary = Expr { kind, span: self.span_from(start) };
+        let predicates = self.predicates()?;
+        if predicates.is_empty() {
+            return Ok(Some(primary));
+        }
+        let kind = ExprKind::Filter(Box::new(primary), predicates);
+        Ok(Some(Expr { kind, span: self.span_from(start) }))
+    }
+
+    /// `"(" expr ")" "then" expr "else" expr`, after `if`
+    fn conditional(&mut self, start: usize) -> Result<ExprKind> {
+        let test = self.condition()?;
+        if self.rest().starts_with(',') {
+            return Err(Error::query(&(start..start + 2), "write `if (c) then a else b`"));
+        }
+        self.expect(")")?;
+        let mut branch = |word| match self.keyword(word) {
+            true => self.expression(),
+            false => Err(self.expected(&format!("`{word}`"))),
+        };
+        Ok(ExprKind::If([test, branch("then")?, branch("else")?].into()))
+    }
+
+    /// `[expr {"," expr}] ")"`
+    fn arguments(&mut self) -> Result<Vec<Expr>> {
+        let arguments = match self.rest().starts_with(')') {
+            true => Vec::new(),
+            false => self.nested(|parser| parser.list(Self::expression))?,
+        };
+        self.expect(")").map(|()| arguments)
     }
 
     /// A literal, `$name`, `(expr)` or a call; `None` if a step comes next.
@@ -171,9 +231,8 @@ impl Parser<'_> {
             [b'$', ..] => ExprKind::Variable(self.variable()?),
             [b'(', ..] => {
                 self.advance(1);
-                let inner = self.nested(Self::expression)?;
-                self.expect(")")?;
-                inner.kind
+                <[Expr; 1]>::try_from(self.arguments()?)
+                    .map_or_else(ExprKind::List, |[only]| only.kind)
             }
             _ => return self.call(),
         };
@@ -195,27 +254,31 @@ impl Parser<'_> {
 
     /// `name "(" ["distinct"] [expr {"," expr}] ")"`
     fn call(&mut self) -> Result<Option<ExprKind>> {
-        let (start, name) = (self.at, leading_name(self.rest()));
-        let after = &self.rest()[name.len()..];
+        let (start, mut name) = (self.at, leading_name(self.rest()));
+        let mut after = &self.rest()[name.len()..];
         if let Some(local) = after.strip_prefix(':').map(leading_name)
             && !local.is_empty()
             && after[1 + local.len()..].starts_with('(')
         {
-            let message =
-                format!("functions have no prefix; for an alias, write `{name}: {local}(`");
-            return Err(Error::query(&(start..start + name.len() + 1 + local.len()), message));
+            let length = name.len() + 1 + local.len();
+            if !FUNCTION_PREFIXES.contains(&name) {
+                let message = format!(
+                    "no function has the prefix `{name}`; for an alias, write `{name}: {local}(`"
+                );
+                return Err(Error::query(&(start..start + length), message));
+            }
+            (name, after) = self.rest().split_at(length);
         }
         if name.is_empty() || NODE_TYPES.contains(&name) || !skip_space(after).starts_with('(') {
             return Ok(None);
         }
         self.advance(name.len());
         self.expect("(")?;
+        if name.eq_ignore_ascii_case("if") {
+            return self.nested(|parser| parser.conditional(start)).map(Some);
+        }
         let distinct = self.leading_keyword("distinct");
-        let arguments = match self.rest().starts_with(')') {
-            true => Vec::new(),
-            false => self.nested(|parser| parser.list(Self::expression))?,
-        };
-        self.expect(")")?;
+        let arguments = self.arguments()?;
         Ok(Some(ExprKind::Call { name: name.to_owned(), distinct, arguments }))
     }
 
@@ -286,6 +349,13 @@ impl Parser<'_> {
             self.expect("]")?;
         }
         Ok(predicates)
+    }
+}
+
+fn joined(origin: Start, steps: Vec<Step>, span: Span) -> Expr {
+    match origin {
+        Start::Expr(only) if steps.is_empty() => *only,
+        origin => Expr { kind: ExprKind::Path(origin, steps), span },
     }
 }
 

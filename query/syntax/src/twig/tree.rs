@@ -48,6 +48,8 @@ pub struct Field {
     pub optional: bool,
     pub block: Option<Vec<BlockItem>>,
     pub pin: Option<DeclaredType>,
+    /// The precision and the scale of a decimal.
+    pub digits: Option<(u8, u8)>,
     pub list: bool,
 }
 
@@ -116,6 +118,12 @@ pub enum ExprKind {
     Compare(Comparison, Box<[Expr; 2]>),
     Arithmetic(Arithmetic, Box<[Expr; 2]>),
     Negate(Box<Expr>),
+    /// The test, and the two results.
+    If(Box<[Expr; 3]>),
+    /// `()` or `(a, b)`
+    List(Vec<Expr>),
+    /// `path/f(x)`: the second for each item of the first.
+    Map(Box<[Expr; 2]>),
 }
 
 #[derive(Clone, Debug)]

@@ -35,6 +35,12 @@ pub struct Binder<'a> {
     allowance: usize,
     /// The grouping whose totals are being bound.
     pub group: Option<Totals<'a>>,
+    /// The keys and the ranking aggregates, each with what it takes its value from in a row.
+    pub origins: Vec<(Variable, Expr)>,
+    /// The variable of `current()`, until the expression around it has bound it.
+    pub current: Option<Variable>,
+    /// That of `row-number()` for the table being bound, and a place where it is used.
+    pub row_number: Option<(Variable, Span)>,
 }
 
 /// What a variable stands for. A `reach` is a path to every node that it can hold.
@@ -48,7 +54,10 @@ pub enum Meaning {
         name: String,
         reach: Expr,
     },
-    /// A key or an aggregate of a group.
+    Current {
+        reach: Expr,
+    },
+    /// A key or an aggregate of a group, or the number of a row.
     Total(Numeric),
 }
 
@@ -72,6 +81,8 @@ pub struct Totals<'a> {
 pub struct Scope<'s> {
     /// A path to every node that can be the context; `None` at the top of a query.
     pub context: Option<&'s Expr>,
+    /// Inside a predicate or a step, the context outside them all, if there is one.
+    pub outside: Option<&'s Expr>,
     pub place: Place,
     /// The step of the pattern that the context matched, if the context is one of its rows.
     pub own_step: Option<usize>,
@@ -89,10 +100,19 @@ pub enum Place {
 }
 
 impl<'s> Scope<'s> {
-    pub const TOP: Self = Self { context: None, place: Place::Row, own_step: None, columns: &[] };
+    pub const TOP: Self =
+        Self { context: None, outside: None, place: Place::Row, own_step: None, columns: &[] };
 
     pub fn at(place: Place, context: &'s Expr) -> Self {
-        Self { context: Some(context), place, own_step: None, columns: &[] }
+        Self { context: Some(context), place, ..Self::TOP }
+    }
+
+    /// The scope of a predicate, or of a function that is a step.
+    pub fn inside<'i>(self, context: &'i Expr) -> Scope<'i>
+    where
+        's: 'i,
+    {
+        Scope { outside: self.outside.or(self.context), ..Scope::at(Place::Predicate, context) }
     }
 }
 
@@ -118,6 +138,9 @@ impl<'a> Binder<'a> {
             named_steps: Vec::new(),
             allowance: (1 << 16) + 64 * text.len(),
             group: None,
+            origins: Vec::new(),
+            current: None,
+            row_number: None,
         }
     }
 
@@ -130,16 +153,22 @@ impl<'a> Binder<'a> {
         (FIRST_VARIABLE..).zip(&self.variables)
     }
 
-    fn meaning(&self, variable: Variable) -> Option<&Meaning> {
+    pub fn meaning(&self, variable: Variable) -> Option<&Meaning> {
         self.variables.get(variable.checked_sub(FIRST_VARIABLE)? as usize)
     }
 
     /// A path to every node that a variable can hold.
     pub fn reach_of(&self, variable: Variable) -> Option<&Expr> {
         match self.meaning(variable)? {
-            Meaning::Step { reach, .. } | Meaning::Joined { reach, .. } => Some(reach),
+            Meaning::Step { reach, .. }
+            | Meaning::Joined { reach, .. }
+            | Meaning::Current { reach } => Some(reach),
             Meaning::Total(_) => None,
         }
+    }
+
+    pub fn origin_of(&self, variable: Variable) -> Option<&Expr> {
+        self.origins.iter().find(|own| own.0 == variable).map(|own| &own.1)
     }
 
     /// The type of a key or an aggregate, which can be null.
@@ -155,24 +184,29 @@ impl<'a> Binder<'a> {
 
     pub fn variable_expr(&self, variable: Variable, span: &Span) -> Expr {
         let kind = match &self.variables[(variable - FIRST_VARIABLE) as usize] {
-            Meaning::Step { reach, .. } | Meaning::Joined { reach, .. } => reach.kind.clone(),
+            Meaning::Step { reach, .. }
+            | Meaning::Joined { reach, .. }
+            | Meaning::Current { reach } => reach.kind.clone(),
             Meaning::Total(typed) => Kind::of(typed.value_type),
         };
         Expr::new(Op::Variable(variable), kind, span.clone())
     }
 
     pub fn inferred(&self, value_type: ValueType) -> Cast {
-        Cast { value_type, pinned: false, coercion: self.coercion }
+        Cast::new(value_type, false, self.coercion)
     }
 
     /// `expr` as `conversion` makes it, unless it is so already.
     pub fn converted(&self, mut expr: Expr, conversion: Conversion) -> Expr {
         let kind = match conversion {
-            Conversion::Text | Conversion::Texts => Kind::Text,
-            Conversion::Number => Kind::Number,
+            Conversion::Text | Conversion::Texts | Conversion::Positioned => Kind::Text,
+            Conversion::Number | Conversion::Numbers | Conversion::Years => Kind::Number,
             Conversion::Boolean | Conversion::Booleans => Kind::Boolean,
-            Conversion::First => expr.kind.clone(),
+            Conversion::First | Conversion::Values | Conversion::Filled => expr.kind.clone(),
         };
+        if conversion == Conversion::Boolean {
+            expr = self.truth(expr);
+        }
         if kind == Kind::Text {
             keep_spelling(&mut expr);
             // As in XPath 1.0, a row's total of nothing reads as NaN, or as false.
@@ -201,7 +235,8 @@ impl<'a> Binder<'a> {
     /// A path with `?` is bound twice, and each side of a `|` copies the path to its context. So a
     /// short query can double in size with each level that nests either.
     pub fn spend(&mut self, expressions: usize, span: &Span) -> Result<()> {
-        let message = "the query is too complex: nest fewer `?` or `|` inside each other";
+        let message =
+            "the query is too complex: nest fewer `?`, `|` or `coalesce` inside each other";
         self.allowance =
             self.allowance.checked_sub(expressions).ok_or_else(|| Error::query(span, message))?;
         Ok(())

@@ -1,5 +1,6 @@
 //! Blocks: TP+Output's output nodes, with `order by` and `limit`.
 
+use vertq_functions::operators::Cast;
 use vertq_syntax::Span;
 use vertq_syntax::twig::{self as syntax, BlockItem, ExprKind, NodeTest};
 use vertq_values::{Error, Number, Result, ValueType, excerpt};
@@ -36,7 +37,7 @@ impl<'a> Binder<'a> {
                     }
                     _ => self.cast(&value, None, scope)?,
                 };
-                order.push(SortKey { value, cast, descending: key.descending });
+                order.push(self.sort_key(value, cast, key.descending, scope)?);
             }
         }
         match &self.settings.partition {
@@ -52,10 +53,44 @@ impl<'a> Binder<'a> {
             operators.push(Operator::Sort { keys: order, limit: None });
         }
         if query.distinct {
-            operators.push(Operator::Distinct { fields: fields.clone(), enough: None });
+            let is_number = |field: &&Field| {
+                self.row_number.as_ref().is_some_and(|own| field.value.uses.has(own.0))
+            };
+            let fields = fields.iter().filter(|field| !is_number(field)).cloned().collect();
+            operators.push(Operator::Distinct { fields, enough: None });
         }
         operators.extend(self.limit(query.limit.as_ref())?.map(Operator::Limit));
+        self.number_rows(&mut operators)?;
         Ok(Plan { operators, fields })
+    }
+
+    pub fn sort_key(
+        &self,
+        value: Expr,
+        cast: Cast,
+        descending: bool,
+        scope: Scope<'_>,
+    ) -> Result<SortKey> {
+        let ranks_numerals = cast.value_type == ValueType::Text
+            && !cast.pinned
+            && self.ranks_numerals(&value, scope)?;
+        Ok(SortKey { value, cast, descending, ranks_numerals, is_total: false })
+    }
+
+    /// Ends the operators with the numbering of the rows, if a column asks for it.
+    pub fn number_rows(&mut self, operators: &mut Vec<Operator>) -> Result<()> {
+        let Some((variable, span)) = self.row_number.take() else { return Ok(()) };
+        let mut is_early = false;
+        operators
+            .iter()
+            .for_each(|own| own.for_each_expr(&mut |expr| is_early |= expr.uses.has(variable)));
+        operators.push(Operator::Number(variable));
+        if is_early { Err(early_row_number(&span)) } else { Ok(()) }
+    }
+
+    /// For the clauses that come before the columns.
+    pub fn refuse_row_number(&self) -> Result<()> {
+        self.row_number.as_ref().map_or(Ok(()), |(_, span)| Err(early_row_number(span)))
     }
 
     pub fn limit(&mut self, written: Option<&'a syntax::Expr>) -> Result<Option<usize>> {
@@ -95,7 +130,7 @@ impl<'a> Binder<'a> {
     /// An optional field of values.
     pub fn plain_field(&self, name: String, value: Expr, scope: Scope<'_>) -> Result<Field> {
         let content = Content::Value(self.cast(&value, None, scope)?);
-        let list = value.is_nodes() && self.is_list(&value, scope)?;
+        let list = self.gives_list(&value, scope)?;
         Ok(Field { name, value, role: Role::Optional, list, content })
     }
 
@@ -148,14 +183,21 @@ impl<'a> Binder<'a> {
                 Content::Struct(self.fields(items, Scope::at(Place::Row, &reach))?)
             }
             (None, pin) => {
-                let cast = self.cast(&value, pin, scope)?;
+                let cast = match written.digits {
+                    Some((precision, scale)) => Cast {
+                        pinned: true,
+                        precision,
+                        ..self.inferred(ValueType::Decimal { scale })
+                    },
+                    None => self.cast(&value, pin, scope)?,
+                };
                 if cast.value_type == ValueType::Text {
                     keep_spelling(&mut value);
                 }
                 Content::Value(cast)
             }
         };
-        let list = written.list || value.is_nodes() && self.is_list(&value, scope)?;
+        let list = written.list || self.gives_list(&value, scope)?;
         if let Some(guard) = guard {
             let (kind, span) = (value.kind.clone(), value.span.clone());
             value = Expr::new(Op::Provided([value, guard].into()), kind, span);
@@ -178,6 +220,13 @@ impl<'a> Binder<'a> {
             _ => self.source(&expr.span).to_owned(),
         }
     }
+}
+
+fn early_row_number(span: &Span) -> Error {
+    Error::query(
+        span,
+        "`row-number()` is known only after `order by` and `limit`, so it can only be in a column",
+    )
 }
 
 /// A condition for each required field. A struct that lacks a required field of its own is left out.
@@ -217,6 +266,9 @@ pub fn check_unique<'n>(
 fn without_last_predicates(path: &Expr) -> Expr {
     let op = match &path.op {
         Op::Filter(base, _) => return Expr { span: path.span.clone(), ..(**base).clone() },
+        Op::Map(variable, sides) => {
+            Op::Map(*variable, [sides[0].clone(), without_last_predicates(&sides[1])].into())
+        }
         Op::Union(paths) => Op::Union(paths.iter().map(without_last_predicates).collect()),
         Op::Path(base, steps) => {
             let mut steps = steps.clone();

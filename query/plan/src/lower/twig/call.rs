@@ -1,20 +1,42 @@
-//! Calls of functions. Arguments are converted as in XPath 1.0, to the types of the signature.
+//! Calls of functions. Those of XPath 1.0, and their like, convert their arguments as it does.
 
-use vertq_functions::aggregates::{aggregates, find_aggregate};
+use vertq_functions::aggregates::find_aggregate;
 use vertq_functions::operators::Conversion;
-use vertq_functions::{Focus, Function, Intrinsic, compile_pattern, find_function, functions};
+use vertq_functions::{Digits, Focus, Function, Intrinsic, compile_pattern, find_function};
 use vertq_semantic::ids::identified_columns;
 use vertq_syntax::{ItemType, Occurrence, SequenceType, Span, twig as syntax};
-use vertq_values::{AtomicType, Error, Result, counted, namespace, nearest};
+use vertq_values::{AtomicType, Error, Result, counted, namespace};
 
 use super::binder::{Binder, Place, Scope};
+use super::library::is_usable;
 use super::partition::refuse_doc;
+use super::spellings::unknown_function;
 use crate::tree::{Expr, Kind, Op, Places};
 use crate::uses::{POSITION, SIZE};
 
 /// The language's own function comes before a standard one of the same name.
 fn resolve(name: &str) -> Option<&'static Function> {
-    find_function(namespace::VERTQ, name).or_else(|| find_function(namespace::FN, name))
+    match name.split_once(':') {
+        Some(("xs", local)) => find_function(namespace::XS, local),
+        Some(("math", local)) => find_function(namespace::MATH, local),
+        Some(("map", local)) => find_function(namespace::MAP, local),
+        Some(("array", local)) => find_function(namespace::ARRAY, local),
+        Some((_, local)) => find_function(namespace::FN, local),
+        None => {
+            find_function(namespace::VERTQ, name).or_else(|| find_function(namespace::FN, name))
+        }
+    }
+}
+
+/// Whether a missing argument is empty text or NaN to it.
+fn is_of_xpath_1(function: &Function) -> bool {
+    const TEXTUAL: &str = "concat contains starts-with ends-with substring substring-before \
+        substring-after normalize-space translate lower-case upper-case string-join name \
+        local-name namespace-uri";
+    function.intrinsic.is_some()
+        || function.digits != Digits::Unbounded
+        || matches!(function.name, "vertq:source" | "vertq:matches" | "vertq:lang")
+        || TEXTUAL.split(' ').any(|name| function.name.strip_prefix("fn:") == Some(name))
 }
 
 pub fn check_arity(
@@ -56,32 +78,51 @@ impl<'a> Binder<'a> {
         span: Span,
         scope: Scope<'_>,
     ) -> Result<Expr> {
-        if let Some(aggregate) = find_aggregate(name) {
+        if let Some(aggregate) = find_aggregate(name.trim_start_matches("fn:")) {
             return self.aggregate_of_row(name, aggregate, distinct, written, span, scope);
         } else if distinct {
             let message = format!("`{name}` is no aggregate, so it takes no `distinct`");
             return Err(Error::query(&span, message));
-        } else if name == "doc" {
-            check_arity(name, written.len(), 1, 1, &span)?;
-            return self.named_documents(&written[0], &span);
         }
-        let is_usable = |own: &&Function| own.intrinsic.is_some() || result_kind(own).is_some();
-        let Some(function) = resolve(name).filter(is_usable) else {
-            let known = functions().iter().filter(is_usable).map(Function::local_name);
-            let known = known.chain(aggregates().map(|known| known.name)).chain(["doc"]);
-            let near = nearest(name, known).unwrap_or_default();
-            let message = format!("there is no function `{name}`; the nearest is `{near}`");
+        let takes = |fewest, most| check_arity(name, written.len(), fewest, most, &span);
+        match name {
+            "doc" | "fn:doc" => {
+                return takes(1, 1).and_then(|()| self.named_documents(&written[0], &span));
+            }
+            "coalesce" => {
+                return takes(1, usize::MAX)
+                    .and_then(|()| self.coalesce(written, span.clone(), scope));
+            }
+            "current" if scope.place == Place::Group => return Err(self.not_a_total(&span)),
+            "current" => return takes(0, 0).and_then(|()| self.current(&span, scope)),
+            "row-number" => return takes(0, 0).and_then(|()| self.row_number(&span)),
+            _ => {}
+        }
+        let Some(function) = resolve(name).filter(|own| is_usable(own)) else {
+            let message = match resolve(name) {
+                Some(_) => format!("`{name}` can be called only in XQuery"),
+                None => unknown_function(name),
+            };
             return Err(Error::query(&(span.start..span.start + name.len()), message));
         };
         let (fewest, most) = (*function.arity.start(), *function.arity.end());
-        check_arity(name, written.len(), fewest, most, &span)?;
+        // No real call has as many as a variadic function can take.
+        takes(fewest, if most > 16 { usize::MAX } else { most })?;
+        if !function.takes(written.len()) {
+            let message =
+                format!("`{name}` takes {fewest} or {most} arguments, not {}", written.len());
+            return Err(Error::query(&span, message));
+        }
 
         let mut arguments = Vec::new();
         for (index, argument) in written.iter().enumerate() {
             arguments.push(match (function.intrinsic, function.parameter(index)) {
                 (Some(Intrinsic::Not), _) => self.condition(argument, scope)?,
                 (_, SequenceType::Of(ItemType::Node(_), _)) => self.nodes(argument, scope)?,
-                (_, SequenceType::Of(ItemType::Atomic(AtomicType::Numeric), _)) => {
+                (_, SequenceType::Of(ItemType::Atomic(own), _))
+                    if *own == AtomicType::Numeric
+                        || own.is_numeric() && !is_of_xpath_1(function) =>
+                {
                     self.operand(argument, scope)?
                 }
                 _ => self.expr(argument, scope)?,
@@ -104,12 +145,30 @@ impl<'a> Binder<'a> {
             Focus::Position => return Ok(Expr::new(Op::Variable(POSITION), Kind::Number, span)),
             Focus::Size => return Ok(Expr::new(Op::Variable(SIZE), Kind::Number, span)),
             _ if function.intrinsic == Some(Intrinsic::Id) => {
-                arguments.push(self.root(&span, scope))
+                arguments.push(self.root(&span, scope)?)
+            }
+            _ if matches!(function.parameter(most - 1), SequenceType::Of(ItemType::Node(_), _))
+                && scope.context.is_some_and(|context| !context.is_nodes()) =>
+            {
+                return Err(Error::query(
+                    &span,
+                    format!("`{name}` needs a node, and a computed value is at hand here"),
+                ));
             }
             _ => arguments.push(self.context(&span, scope)?),
         }
         if function.name == "vertq:matches" {
             self.check_pattern(&arguments)?;
+        } else if function.name == "fn:substring"
+            && arguments[0].is_nodes()
+            && !self.settings.strict
+        {
+            arguments[0] = self.converted(arguments[0].take(), Conversion::Positioned);
+        } else if !is_of_xpath_1(function) {
+            return Ok(Expr {
+                span: span.clone(),
+                ..self.library_call(function, arguments, span)?
+            });
         }
         Ok(Expr { span: span.clone(), ..self.applied(function, arguments, span) })
     }
@@ -139,7 +198,7 @@ impl<'a> Binder<'a> {
             }
             Some(Intrinsic::Id) => {
                 if !arguments[0].is_nodes() {
-                    arguments[0] = self.converted(arguments[0].take(), Conversion::Text);
+                    arguments[0] = self.converted(arguments[0].take(), Conversion::Texts);
                 }
                 let columns = identified_columns(self.data, self.model).into();
                 let kind = Kind::Nodes(Places { columns, unlabelled: false });

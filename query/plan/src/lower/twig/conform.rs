@@ -6,6 +6,7 @@ use vertq_semantic::{NameKind, summary};
 use vertq_values::{Error, Result, TimeUnit, ValueType, excerpt};
 
 use super::binder::Binder;
+use super::computed::is_computed;
 use super::star::unexpanded_star;
 use crate::tree::{Content, Expr, Field, Kind, Op, Places, Role};
 
@@ -17,7 +18,7 @@ pub fn to_pooled(fields: &mut [Field]) {
             Content::Markup | Content::Rows(_) => {}
             Content::Value(cast) => {
                 // A file may have changed since its survey, and then a misfit must not be a null.
-                cast.pinned |= field.value.is_nodes();
+                cast.pinned |= field.value.is_nodes() || is_computed(&field.value);
                 // Spark has no nanoseconds, and no times unless it is told to.
                 if let ValueType::Time(_)
                 | ValueType::Timestamp { unit: TimeUnit::Nanosecond, .. } = cast.value_type

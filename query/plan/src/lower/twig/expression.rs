@@ -4,14 +4,26 @@ use vertq_functions::operators::Conversion;
 use vertq_syntax::Span;
 use vertq_syntax::twig::{self as syntax, ExprKind, NodeTest, Start};
 use vertq_values::{
-    Arithmetic, Comparison, Error, Number, Profile, Result, counted, excerpt, temporal,
+    Arithmetic, AtomicType, Comparison, Error, Number, Profile, Result, counted, excerpt, temporal,
 };
 
 use super::binder::{Binder, Place, Scope, keep_spelling};
+use super::computed::{item_type, moves_focus};
 use crate::tree::{Expr, Kind, Op};
 
 impl<'a> Binder<'a> {
     pub fn expr(&mut self, expr: &'a syntax::Expr, scope: Scope<'_>) -> Result<Expr> {
+        if !moves_focus(expr) || scope.outside.is_some() {
+            return self.bare_expr(expr, scope);
+        }
+        // That of an expression around this one is another node.
+        let outer = self.current.take();
+        let bound = self.bare_expr(expr, scope).and_then(|bound| self.with_current(bound, scope));
+        self.current = outer;
+        bound
+    }
+
+    fn bare_expr(&mut self, expr: &'a syntax::Expr, scope: Scope<'_>) -> Result<Expr> {
         let span = expr.span.clone();
         if let Some((_, column)) =
             scope.columns.iter().find(|column| Some(&*column.0) == bare_name(expr))
@@ -32,9 +44,12 @@ impl<'a> Binder<'a> {
             ExprKind::Variable(name) => return self.variable(name, &span, scope),
             ExprKind::Path(start, steps) => return self.path(start, steps, span, scope),
             ExprKind::Filter(base, predicates) => {
-                let base = self.nodes(base, scope)?;
+                let base = self.sequence(base, scope)?;
                 return self.filtered(base, predicates, span, scope);
             }
+            ExprKind::If(parts) => return self.conditional(parts, false, span, scope),
+            ExprKind::List(parts) => return self.list(parts, span, scope),
+            ExprKind::Map(sides) => return self.mapped(sides, span, scope),
             ExprKind::Optional(path) => return self.nodes(path, scope),
             ExprKind::Call { name, distinct, arguments } => {
                 return self.call(name, *distinct, arguments, span, scope);
@@ -47,6 +62,7 @@ impl<'a> Binder<'a> {
             }
             ExprKind::Arithmetic(operator, sides) => {
                 let sides = [self.operand(&sides[0], scope)?, self.operand(&sides[1], scope)?];
+                self.refuse_date_arithmetic(*operator == Arithmetic::Subtract, &sides, scope)?;
                 (self.arithmetic(*operator, sides), Kind::Number)
             }
             ExprKind::Negate(operand) => {
@@ -59,6 +75,9 @@ impl<'a> Binder<'a> {
 
     /// An expression that must select nodes.
     pub fn nodes(&mut self, expr: &'a syntax::Expr, scope: Scope<'_>) -> Result<Expr> {
+        if let ExprKind::If(parts) = &expr.kind {
+            return self.conditional(parts, true, expr.span.clone(), scope);
+        }
         let bound = self.expr(expr, scope)?;
         if bound.is_nodes() {
             Ok(bound)
@@ -78,6 +97,7 @@ impl<'a> Binder<'a> {
             self.note_absolute_path(expr);
         }
         let condition = self.expr(expr, scope)?;
+        let condition = self.truth(condition);
         if choices.is_empty() {
             return Ok(condition);
         }
@@ -119,6 +139,9 @@ impl<'a> Binder<'a> {
         scope: Scope<'_>,
     ) -> Result<Op> {
         let mut sides = [self.expr(&written[0], scope)?, self.expr(&written[1], scope)?];
+        if let Some(op) = self.time_comparison(comparison, &mut sides) {
+            return Ok(op);
+        }
         for this in 0..2 {
             // A parameter has no quotes to say whether it is text.
             let is_number_parameter = matches!(written[this].kind, ExprKind::Variable(_))
@@ -137,7 +160,11 @@ impl<'a> Binder<'a> {
             let seen_from_here = if this == 0 { comparison } else { comparison.flipped() };
             self.note_comparison(&sides[this], seen_from_here, &sides[1 - this], scope)?;
         }
-        let has = |kind: Kind| sides.iter().any(|side| side.kind == kind);
+        let has = |kind: Kind| {
+            let is_boolean =
+                |side: &Expr| kind == Kind::Boolean && item_type(side) == AtomicType::Boolean;
+            sides.iter().any(|side| side.kind == kind || is_boolean(side))
+        };
         let by_truth =
             has(Kind::Boolean) && (comparison.is_equality() || sides.iter().any(Expr::is_nodes));
         let by_text = !has(Kind::Number) && !has(Kind::Boolean);
@@ -147,6 +174,10 @@ impl<'a> Binder<'a> {
             match side.kind {
                 // A row's total of no numbers is NaN. Any other null compares as no nodes do.
                 Kind::Number if is_of_row && !by_truth => self.converted(side, Conversion::Number),
+                Kind::Other(_) if item_type(&side) == AtomicType::Boolean => side,
+                Kind::Other(_) if !by_truth && item_type(&side).is_numeric() => {
+                    self.each(side, Conversion::Numbers, AtomicType::Numeric)
+                }
                 _ if by_truth && is_total && !(is_of_row && side.kind == Kind::Number) => {
                     self.converted(side, Conversion::Booleans)
                 }
@@ -221,7 +252,8 @@ impl<'a> Binder<'a> {
             ));
             if temporal::date(first.get(..10).unwrap_or_default()).is_some() {
                 self.note(
-                    "to compare dates, give more than the year, as in '2016-01-01'".to_owned(),
+                    "to compare dates, quote the year or the date, as in '2016' or '2016-01-01'"
+                        .to_owned(),
                 );
             }
         }

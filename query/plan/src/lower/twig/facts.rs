@@ -19,17 +19,28 @@ impl Binder<'_> {
     /// With `until_text`, the profile may be good for no more than its `value_type`.
     pub fn profile(&self, path: &Expr, until_text: bool) -> Result<Profile> {
         let until_text = until_text && !self.is_surveying();
-        self.fact(&[path], |facts| &mut facts.profile, || self.survey.profile(path, until_text))
+        self.fact(&[path], "", |facts| &mut facts.profile, || self.survey.profile(path, until_text))
+    }
+
+    /// A profile of values that are computed, or are read in another way than for a column's type.
+    pub fn computed_fact(
+        &self,
+        of: &[&Expr],
+        topic: &str,
+        find: impl FnOnce() -> Result<Profile>,
+    ) -> Result<Profile> {
+        self.fact(of, topic, |facts| &mut facts.profile, find)
     }
 
     pub fn has_text(&self, path: &Expr) -> Result<bool> {
-        self.fact(&[path], |facts| &mut facts.has_text, || self.survey.has_text(path))
+        self.fact(&[path], "", |facts| &mut facts.has_text, || self.survey.has_text(path))
     }
 
     /// Whether `expr` can give one row two nodes.
     pub fn is_list(&self, expr: &Expr, scope: Scope<'_>) -> Result<bool> {
         let paths = [scope.context.unwrap_or(expr), expr];
-        self.fact(&paths, |facts| &mut facts.is_list, || self.repeats(expr, scope))
+        let find = || Ok(self.is_declared_list(expr, scope) || self.repeats(expr, scope)?);
+        self.fact(&paths, "", |facts| &mut facts.is_list, find)
     }
 
     /// The distinct names of the nodes, by first appearance.
@@ -38,7 +49,7 @@ impl Binder<'_> {
             true => Ok(Vec::new()),
             false => Ok(distinct(self.survey.columns(path)?.iter().map(|&c| self.data.name_of(c)))),
         };
-        self.fact(&[path], |facts| &mut facts.names, find)
+        self.fact(&[path], "", |facts| &mut facts.names, find)
     }
 
     /// The type that declarations give all that `expr` reaches, if they give one.
@@ -47,9 +58,18 @@ impl Binder<'_> {
             return Ok(None);
         };
         let declared = |&column: &u32| self.model.declared_type(self.data, column);
-        let find = || Ok(places.columns.iter().map(declared).collect());
         let reach = self.reach(expr, scope);
-        let types = self.fact(&[&reach], |facts| &mut facts.declared_types, find)?;
+        let find = || {
+            Ok(match places.columns.is_empty() {
+                true => self
+                    .declared_members(&reach)
+                    .iter()
+                    .map(|member| member.declared_type)
+                    .collect(),
+                false => places.columns.iter().map(declared).collect(),
+            })
+        };
+        let types = self.fact(&[&reach], "", |facts| &mut facts.declared_types, find)?;
         Ok(match DeclaredType::common(&types) {
             common @ (None | Some(DeclaredType::Text | DeclaredType::Bool)) => common,
             Some(common) => Some(common.or_text(&self.profile(&reach, false)?)),
@@ -82,11 +102,12 @@ impl Binder<'_> {
     fn fact<T: Clone + Default>(
         &self,
         paths: &[&Expr],
+        topic: &str,
         entry: fn(&mut PathFacts) -> &mut T,
         find: impl FnOnce() -> Result<T>,
     ) -> Result<T> {
         let key = || {
-            let mut key = String::new();
+            let mut key = topic.to_owned();
             paths.iter().for_each(|path| spell(path, &mut key));
             key
         };
@@ -116,7 +137,7 @@ fn spell(path: &Expr, key: &mut String) {
         Op::Variable(index) => _ = write!(key, "${index}"),
         Op::Union(paths) => paths.iter().for_each(|path| spell(path, key)),
         Op::Call(function, arguments) => {
-            _ = write!(key, "{}", function.name);
+            _ = write!(key, "{}{:?}", function.name, path.span);
             arguments.iter().for_each(|argument| spell(argument, key));
         }
         Op::Filter(base, predicates) => {

@@ -1,21 +1,16 @@
 //! The grouping tree.
 
-use vertq_functions::aggregates::{Trend, find_aggregate};
+use vertq_functions::aggregates::{Trend, Typing, find_aggregate};
 use vertq_syntax::Span;
 use vertq_syntax::twig::{self as syntax, ExprKind, Total};
-use vertq_values::{Error, Number, Profile, Result, ValueType, excerpt, temporal};
+use vertq_values::{Error, Profile, Result, excerpt};
 
 use super::binder::{Binder, Meaning, Place, Scope, Totals};
 use super::block::check_unique;
 use super::expression::bare_name;
 use crate::numeric::Numeric;
-use crate::tree::{
-    Condition, Content, Expr, Field, Key, Op, Operator, Plan, Role, SortKey, Window,
-};
+use crate::tree::{Condition, Content, Expr, Field, Key, Op, Operator, Plan, Role, SortKey};
 use crate::uses::Variable;
-
-/// The most windows that one value may fall into.
-const MOST_OVERLAP: i128 = 10_000;
 
 impl<'a> Binder<'a> {
     /// The plan of one level of the tree. If it is `nested`, its rows are the groups of the level above.
@@ -25,6 +20,7 @@ impl<'a> Binder<'a> {
         nested: bool,
         rows: Scope<'_>,
     ) -> Result<(String, Plan)> {
+        let outer_number = self.row_number.take();
         let (mut keys, mut fields, mut named_keys) = (Vec::new(), Vec::<Field>::new(), Vec::new());
         for written in &written.keys {
             let name = written.alias.clone().unwrap_or_else(|| self.column_name(&written.value));
@@ -50,21 +46,22 @@ impl<'a> Binder<'a> {
 
         let mut having = Vec::new();
         for condition in &written.having {
-            self.expr(condition, scope)?.split_conjuncts(&mut having);
+            let condition = self.expr(condition, scope)?;
+            self.truth(condition).split_conjuncts(&mut having);
         }
         let for_having = self.totals().aggregates.len();
         let mut order = Vec::new();
         for key in &written.order {
             let value = self.expr(&key.value, scope)?;
-            order.push(SortKey {
-                cast: self.cast(&value, None, scope)?,
-                value,
-                descending: key.descending,
-            });
+            let cast = self.cast(&value, None, scope)?;
+            order.push(self.sort_key(value, cast, key.descending, scope)?);
         }
         for key in &fields {
             let cast = self.cast(&key.value, None, scope)?;
-            order.push(SortKey { value: key.value.clone(), cast, descending: false });
+            order.push(SortKey {
+                is_total: true,
+                ..self.sort_key(key.value.clone(), cast, false, scope)?
+            });
         }
         self.totals().items = &[];
         self.items(written, &mut fields, rows)?;
@@ -92,7 +89,10 @@ impl<'a> Binder<'a> {
             (!order.is_empty()).then_some(Operator::Sort { keys: order, limit: None }),
             self.limit(written.limit.as_ref())?.map(Operator::Limit),
         ];
-        Ok((name, Plan { operators: operators.into_iter().flatten().collect(), fields }))
+        let mut operators = operators.into_iter().flatten().collect();
+        self.number_rows(&mut operators)?;
+        self.row_number = outer_number;
+        Ok((name, Plan { operators, fields }))
     }
 
     fn totals(&mut self) -> &mut Totals<'a> {
@@ -137,8 +137,13 @@ impl<'a> Binder<'a> {
                         .aggregates
                         .iter()
                         .any(|own| is_value(own.0) && own.1.function.gives_list);
+                    let is_computed_list = self.gives_list(&value, scope)?;
+                    let role = if is_computed_list { Role::Optional } else { Role::Total };
                     let content = Content::Value(self.cast(&value, None, scope)?);
-                    (Field { name, value, list, role: Role::Total, content }, &written.span)
+                    (
+                        Field { name, value, list: list || is_computed_list, role, content },
+                        &written.span,
+                    )
                 }
             };
             check_unique(&field.name, fields.iter().map(|field| &*field.name), span)?;
@@ -168,7 +173,9 @@ impl<'a> Binder<'a> {
         }
         match &expr.kind {
             ExprKind::Call { name, distinct, arguments } => {
-                let Some(function) = find_aggregate(name) else { return Ok(None) };
+                let Some(function) = find_aggregate(name.trim_start_matches("fn:")) else {
+                    return Ok(None);
+                };
                 if function.gives_list && totals.whole_item.as_ref() != Some(&expr.span) {
                     return Err(Error::query(
                         &expr.span,
@@ -183,6 +190,11 @@ impl<'a> Binder<'a> {
                         let aggregate =
                             self.aggregate(name, function, *distinct, arguments, &expr.span, rows)?;
                         let variable = self.declare(Meaning::Total(aggregate.output));
+                        let origin = aggregate
+                            .argument
+                            .clone()
+                            .filter(|_| function.typing == Typing::Choice);
+                        self.origins.extend(origin.map(|origin| (variable, origin)));
                         self.totals().aggregates.push((variable, aggregate));
                         self.totals().aggregate_texts.push(text);
                         variable
@@ -191,6 +203,11 @@ impl<'a> Binder<'a> {
                 Ok(Some(self.variable_expr(variable, &expr.span)))
             }
             ExprKind::Variable(name) if self.settings.parameters.contains_key(name) => Ok(None),
+            ExprKind::Filter(base, _)
+                if matches!(base.kind, ExprKind::Call { .. } | ExprKind::List(_)) =>
+            {
+                Ok(None)
+            }
             ExprKind::Path(..)
             | ExprKind::Variable(_)
             | ExprKind::Filter(..)
@@ -222,72 +239,11 @@ impl<'a> Binder<'a> {
             let whole_digits = if is_number { self.numeric(&value, rows)?.whole_digits } else { 0 };
             let typed = Numeric { value_type: cast.value_type, whole_digits };
             let variable = self.declare(Meaning::Total(typed));
+            self.origins.push((variable, value.clone()));
             return Ok((Key { variable, value, cast, window: None }, typed));
         };
-        let mut value = self.expr(&written.value, rows)?;
-        let mut input = Numeric::other(self.cast(&value, None, rows)?.value_type);
-        match input.value_type {
-            ValueType::Date => {}
-            ValueType::Boolean | ValueType::Time(_) | ValueType::Timestamp { .. } => {
-                return Err(Error::query(&value.span, "a window needs numbers or dates"));
-            }
-            _ => {
-                value = self.operand(&written.value, rows)?;
-                input = self.numeric(&value, rows)?;
-            }
-        }
-        let window = self.window(window, input.value_type == ValueType::Date)?;
-        let typed =
-            Numeric { value_type: window.key_type, whole_digits: input.whole_digits.max(12) };
-        let (variable, cast) =
-            (self.declare(Meaning::Total(typed)), self.inferred(input.value_type));
+        let (value, cast, window, typed) = self.windowed(&written.value, window, rows)?;
+        let variable = self.declare(Meaning::Total(typed));
         Ok((Key { variable, value, cast, window: Some(window) }, typed))
-    }
-
-    fn window(&mut self, written: &'a syntax::Window, of_dates: bool) -> Result<Window> {
-        let mut positive = |expr: &'a syntax::Expr, what| match self.constant(expr)?.reduced() {
-            number if number.to_f64() <= 0.0 => {
-                Err(Error::query(&expr.span, format!("a window's {what} must be above zero")))
-            }
-            number if of_dates && number.units_at(0).is_none() => {
-                Err(Error::query(&expr.span, "expected a whole number of days"))
-            }
-            number => Ok(number),
-        };
-        let size = positive(&written.size, "size")?;
-        let step = written.step.as_ref().map_or(Ok(size), |step| positive(step, "step"))?;
-        let from = match &written.from {
-            Some(from) if of_dates => {
-                match self.expr(from, Scope::TOP)?.as_text().and_then(temporal::date) {
-                    Some(days) => Some(Number::integer(days)),
-                    _ => {
-                        return Err(Error::query(
-                            &from.span,
-                            "expected a quoted date, such as '2020-01-01'",
-                        ));
-                    }
-                }
-            }
-            from => from.as_ref().map(|from| self.constant(from)).transpose()?.map(Number::reduced),
-        };
-        let scale_of =
-            |number| if let Some(Number::Exact { scale, .. }) = number { scale } else { 0 };
-        let scale = scale_of(Some(size)).max(scale_of(Some(step))).max(scale_of(from));
-        let units = |number: Number| {
-            let units = number.units_at(scale).filter(|units| i64::try_from(*units).is_ok());
-            units.ok_or_else(|| Error::query(&written.size.span, "this window has too many digits"))
-        };
-        let (size, step, from) = (units(size)?, units(step)?, from.map(units).transpose()?);
-        if size / step > MOST_OVERLAP {
-            let message =
-                format!("each value would fall into more windows than the limit of {MOST_OVERLAP}");
-            return Err(Error::query(&written.size.span, message));
-        }
-        let key_type = match scale {
-            _ if of_dates => ValueType::Date,
-            0 => ValueType::Integer,
-            _ => ValueType::Decimal { scale },
-        };
-        Ok(Window { key_type, size, step, from })
     }
 }

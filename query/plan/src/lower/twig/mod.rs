@@ -3,18 +3,25 @@
 mod binder;
 mod block;
 mod call;
+mod computed;
 mod conform;
+mod dates;
+mod declared;
 mod expression;
 mod facts;
 mod grouping;
+mod library;
 mod partition;
 mod path;
 mod reach;
 mod rows;
+mod sources;
+mod spellings;
 mod star;
 mod totals;
 mod traps;
 mod types;
+mod windows;
 
 use vertq_functions::Environment;
 use vertq_syntax::twig as syntax;

@@ -6,6 +6,8 @@ use vertq_syntax::{Axis, Span};
 use vertq_values::{Error, Result, excerpt, namespace, nearest};
 
 use super::binder::{Binder, Place, Scope};
+use super::computed::{item_type, joint_places, may_be_many, values_kind};
+use super::reach::has_pick;
 use crate::axes::columns_on;
 use crate::tree::{Expr, Kind, Op, Places, Step, Unlabelled};
 
@@ -20,7 +22,7 @@ impl<'a> Binder<'a> {
         let mut anywhere = false;
         let mut path = match start {
             Start::Expr(base) => self.nodes(base, scope)?,
-            Start::Root => self.root(&span, scope),
+            Start::Root => self.root(&span, scope)?,
             Start::Context => match self.named_step(&steps[0], scope)? {
                 Some(node) => {
                     let first = steps.split_off_first().map_or(&[][..], |step| &step.predicates);
@@ -33,6 +35,16 @@ impl<'a> Binder<'a> {
                 None => self.context(&span, scope)?,
             },
         };
+        let is_move = |step: &&syntax::Step| {
+            step.at_any_depth
+                || step.axis != Axis::Itself
+                || step.test != NodeTest::Node
+                || !step.predicates.is_empty()
+        };
+        if let Some(step) = steps.iter().find(is_move).filter(|_| !path.is_nodes()) {
+            let message = "a computed value is at hand here, and no path starts at one; write `current()/` before a path from the row";
+            return Err(Error::query(&step.span, message));
+        }
         for step in steps {
             path =
                 self.step(path, step, step.at_any_depth || std::mem::take(&mut anywhere), scope)?;
@@ -47,13 +59,18 @@ impl<'a> Binder<'a> {
     }
 
     /// `/`: the context's document, or at the top of a query every document.
-    pub fn root(&self, span: &Span, scope: Scope<'_>) -> Expr {
+    pub fn root(&mut self, span: &Span, scope: Scope<'_>) -> Result<Expr> {
         let documents = self.documents(None, span);
-        if scope.context.is_some() {
-            Expr::new(Op::Root, documents.kind, span.clone())
-        } else {
-            documents
-        }
+        Ok(match scope.context {
+            Some(context) if context.is_nodes() => {
+                Expr::new(Op::Root, documents.kind, span.clone())
+            }
+            Some(_) if scope.outside.is_some_and(Expr::is_nodes) => {
+                let node = self.current(span, scope)?;
+                self.document_of(node)
+            }
+            _ => documents,
+        })
     }
 
     pub fn documents(&self, chosen: Option<Vec<usize>>, span: &Span) -> Expr {
@@ -110,7 +127,7 @@ impl<'a> Binder<'a> {
             self.test(&path, if descends { Axis::Descendant } else { written.axis }, written)?;
         if !written.predicates.is_empty() {
             let reach = Expr::path(self.reach(&path, scope), vec![step.clone()], span.clone());
-            step.predicates = self.predicates(&written.predicates, &reach)?;
+            step.predicates = self.predicates(&written.predicates, scope.inside(&reach))?;
         }
         if descends && step.predicates.iter().any(Expr::is_positional) {
             step.axis = Axis::Child;
@@ -125,9 +142,13 @@ impl<'a> Binder<'a> {
         Ok(Expr::path(path, vec![step], span))
     }
 
-    fn predicates(&mut self, predicates: &'a [syntax::Expr], reach: &Expr) -> Result<Vec<Expr>> {
+    fn predicates(
+        &mut self,
+        predicates: &'a [syntax::Expr],
+        scope: Scope<'_>,
+    ) -> Result<Vec<Expr>> {
         let bind = |written: &'a syntax::Expr| {
-            let predicate = self.condition(written, Scope::at(Place::Predicate, reach))?;
+            let predicate = self.condition(written, scope)?;
             let is_parameter =
                 matches!(written.kind, syntax::ExprKind::Variable(_)) && !self.settings.strict;
             Ok(self.numeric_literal(&predicate).filter(|_| is_parameter).unwrap_or(predicate))
@@ -145,8 +166,14 @@ impl<'a> Binder<'a> {
         if predicates.is_empty() {
             return Ok(base);
         }
-        let predicates = self.predicates(predicates, &self.reach(&base, scope))?;
-        let kind = base.kind.clone();
+        let predicates =
+            self.predicates(predicates, scope.inside(&self.context_in(&base, scope)))?;
+        let is_many = may_be_many(&base) && !has_pick(&predicates);
+        let kind = if base.is_nodes() {
+            base.kind.clone()
+        } else {
+            values_kind(item_type(&base), is_many)
+        };
         Ok(Expr::new(Op::Filter(Box::new(base), predicates), kind, span))
     }
 
@@ -158,10 +185,7 @@ impl<'a> Binder<'a> {
     ) -> Result<Expr> {
         let paths: Vec<_> =
             paths.iter().map(|path| self.nodes(path, scope)).collect::<Result<_>>()?;
-        let places = || paths.iter().filter_map(Expr::places);
-        let columns =
-            summary::sorted(places().flat_map(|places| places.columns.to_vec()).collect());
-        let places = Places { columns: columns.into(), unlabelled: places().any(|p| p.unlabelled) };
+        let places = joint_places(&paths);
         let union = Expr::new(Op::Union(paths), Kind::Nodes(places), span);
         self.spend(branches(&self.reach(&union, scope)), &union.span)?;
         Ok(union)

@@ -2,11 +2,13 @@
 //! and of whether it is a list.
 
 use vertq_functions::Intrinsic;
+use vertq_functions::operators::Conversion;
 use vertq_semantic::summary::has_no_siblings;
 use vertq_syntax::Axis;
 use vertq_values::{Comparison, Result};
 
 use super::binder::{Binder, Place, Scope};
+use crate::operation::Operation;
 use crate::tree::{Expr, Op, Step};
 use crate::uses::FOCUS;
 
@@ -24,13 +26,36 @@ impl Stripping<'_> {
     fn strip(&self, expr: &Expr) -> Expr {
         let op = match &expr.op {
             Op::Root | Op::Variable(_) => return (self.anchor)(expr),
-            Op::Filter(base, _) => return self.strip(base),
+            Op::Filter(base, _) | Op::Convert(Conversion::First, _, base) => {
+                return self.strip(base);
+            }
             Op::Provided(sides) => return self.strip(&sides[0]),
             Op::Path(base, steps) => {
                 let steps = steps.iter().map(|step| self.step(step)).collect();
                 return Expr::path(self.strip(base), steps, expr.span.clone());
             }
             Op::Union(paths) => Op::Union(paths.iter().map(|path| self.strip(path)).collect()),
+            Op::If(branches, last) if expr.is_nodes() => Op::Union(
+                branches
+                    .iter()
+                    .map(|one| &one[1])
+                    .chain([&**last])
+                    .map(|one| self.strip(one))
+                    .collect(),
+            ),
+            Op::Map(_, sides) if expr.is_nodes() => return self.strip(&sides[1]),
+            Op::Apply(Operation::DocumentOrder, steps) if let Op::Map(_, sides) = &steps[0].op => {
+                // No path starts at a computed value.
+                let base =
+                    if sides[0].is_nodes() { self.strip(&sides[0]) } else { sides[0].clone() };
+                let anchor = |start: &Expr| {
+                    if start.is_focus() { base.clone() } else { (self.anchor)(start) }
+                };
+                return Stripping { anchor: &anchor, ..*self }.strip(&sides[1]);
+            }
+            Op::Call(_, arguments) if expr.is_nodes() && !expr.is_call_of(Intrinsic::Id) => {
+                return self.strip(&arguments[0]);
+            }
             Op::Call(..) if !expr.is_call_of(Intrinsic::Id) => return expr.clone(),
             Op::Call(id, arguments)
                 if arguments[0].is_nodes() || arguments[0].as_text().is_some() =>
@@ -61,7 +86,7 @@ impl Stripping<'_> {
     }
 }
 
-fn has_pick(predicates: &[Expr]) -> bool {
+pub fn has_pick(predicates: &[Expr]) -> bool {
     predicates.iter().any(|predicate| predicate.as_pick().is_some())
 }
 
@@ -108,6 +133,7 @@ impl Binder<'_> {
             Op::Filter(_, predicates) if has_pick(predicates) => {
                 return after_pick(base.clone(), steps);
             }
+            Op::Map(_, sides) if steps.is_empty() => return self.repeats(&sides[1], scope),
             Op::Root | Op::Variable(_) if steps.iter().all(|step| self.is_single(step)) => {
                 return Ok(false);
             }

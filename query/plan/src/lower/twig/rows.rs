@@ -5,9 +5,10 @@ use vertq_syntax::{Axis, Span};
 use vertq_values::{Error, Result, excerpt, nearest};
 
 use super::binder::{Binder, Meaning, Place, Scope};
+use super::computed::may_be_many;
 use super::partition::check_pattern;
 use crate::tree::{Condition, Expr, Operator, Plan, RowScan, Step};
-use crate::uses::Variable;
+use crate::uses::{FOCUS, Variable};
 
 impl<'a> Binder<'a> {
     pub fn query(&mut self, query: &'a syntax::Query) -> Result<Plan> {
@@ -38,6 +39,7 @@ impl<'a> Binder<'a> {
             let conditions = tests.map(|test| Condition { test, field: None }).collect();
             operators.push(Operator::Filter { conditions, enough: None });
         }
+        self.refuse_row_number()?;
         let mut plan = match &query.shape {
             Shape::Groups(_) if query.distinct => {
                 let message =
@@ -82,7 +84,17 @@ impl<'a> Binder<'a> {
             let message = "this gives one value, not rows: only a path can have a join, `where`, block or groups";
             return Err(Error::query(&value.span, message));
         }
-        let field = self.plain_field(self.column_name(&query.pattern), value, Scope::TOP)?;
+        let name = self.column_name(&query.pattern);
+        self.refuse_row_number()?;
+        if may_be_many(&value) {
+            let context = self.context_in(&value, Scope::TOP);
+            let scope = Scope::at(Place::Row, &context);
+            let field = self.plain_field(name, self.context(&value.span, scope)?, scope)?;
+            let rows =
+                Operator::Unnest { value, variable: FOCUS, position: None, keeps_empty: false };
+            return self.block(vec![rows], vec![field], query, scope);
+        }
+        let field = self.plain_field(name, value, Scope::TOP)?;
         self.block(Vec::new(), vec![field], query, Scope::TOP)
     }
 

@@ -95,7 +95,10 @@ impl Binder<'_> {
         let context = self.context(span, scope)?;
         let step =
             self.children_step(context.places().unwrap_or(&Places::default()), kind, |_| true);
-        self.names(&self.reach(&Expr::path(context, vec![step], span.clone()), scope))
+        let parents = self.reach(&context, scope);
+        let found =
+            self.names(&self.reach(&Expr::path(context, vec![step], span.clone()), scope))?;
+        Ok(self.with_declared_names(found, kind, &parents))
     }
 
     fn properties(&self, expansion: &mut Expansion, scope: Scope<'_>) -> Result<Vec<Field>> {
@@ -123,7 +126,9 @@ impl Binder<'_> {
             };
             self.property(column, local, value, expansion, scope, &mut fields)?;
         }
-        if fields.is_empty() || self.has_text(&self.reach(&context, scope))? {
+        let reach = self.reach(&context, scope);
+        let is_simple = self.declared_members(&reach).iter().any(|own| own.declared_type.is_some());
+        if fields.is_empty() || self.has_text(&reach)? || is_simple {
             let value = match elements.is_empty() {
                 true => context,
                 false => Expr::path(context, vec![self.own_text()], span),
@@ -168,6 +173,14 @@ impl Binder<'_> {
         };
         let mut labels: HashSet<_> = native.iter().map(|name| label(name, true)).collect();
         labels.extend(attributes.iter().chain(&foreign).map(|name| label(name, false)));
+        // Those that are only declared.
+        let found: HashSet<_> = native.iter().chain(&foreign).map(|name| &name.local).collect();
+        labels.extend(
+            elements
+                .iter()
+                .filter(|name| !found.contains(&name.local))
+                .map(|name| label(name, true)),
+        );
         let mut steps = Vec::new();
         for name in attributes.iter().chain(elements) {
             for is_native in [true, false] {

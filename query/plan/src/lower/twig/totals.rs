@@ -30,7 +30,7 @@ impl<'a> Binder<'a> {
             return Err(Error::query(&span, message));
         }
         check_arity(name, written.len(), 1, 1, &span)?;
-        let argument = self.nodes(&written[0], scope)?;
+        let argument = self.sequence(&written[0], scope)?;
         if function.typing == Typing::Count && !distinct {
             return Ok(Expr::new(Op::Count(Box::new(argument)), Kind::Number, span));
         }
@@ -109,11 +109,23 @@ impl<'a> Binder<'a> {
             (Typing::Total | Typing::Statistic, _) => Numeric::FLOAT,
             (Typing::Choice, _) => input,
         };
+        let ranks_numerals = match &argument {
+            Some(value)
+                if function.typing == Typing::Choice && input.value_type == ValueType::Text =>
+            {
+                self.ranks_numerals(value, scope)?
+                    && (!value.is_nodes()
+                        || self.profile(&self.reach(value, scope), false)?.numbers > 0)
+            }
+            _ => false,
+        };
+        let cast = |value| self.cast_to(value, input.value_type);
         Ok(Aggregate {
+            input: argument.as_ref().map_or(self.inferred(input.value_type), cast),
+            ranks_numerals,
             function,
             argument,
             distinct,
-            input: self.inferred(input.value_type),
             output,
             length: 0,
             is_never_negative: false,
