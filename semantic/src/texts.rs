@@ -32,7 +32,8 @@ impl Collection {
             let rows = run.iter().map(|node| node.row());
             let id = run[0].with(Anchor::Labelled).column();
             match run[0].anchor() {
-                _ if run.len() <= FEW => values.extend(run.iter().map(raw)),
+                Anchor::Labelled if run.len() <= FEW => values.extend(run.iter().map(raw)),
+                _ if run[0] == Node::NULL => values.extend(run.iter().map(raw)),
                 _ if self.value_column(run[0]).is_some() => {
                     self.column(id).gather_raw(rows, &mut values)
                 }
@@ -46,18 +47,15 @@ impl Collection {
     }
 
     /// Appends the first text of some elements of a column, or the text after them. It may be empty.
-    pub fn gather_texts<'a>(
+    fn gather_texts<'a>(
         &'a self,
         id: ColumnId,
         anchor: Anchor,
-        rows: impl ExactSizeIterator<Item = u32> + Clone,
+        rows: impl ExactSizeIterator<Item = u32>,
         out: &mut Vec<&'a str>,
     ) {
         let (column, is_after) = (self.column(id), anchor == Anchor::TextAfter);
         let one = |row| self.string_value(Node::new(id, row).with(anchor));
-        if !is_after && self.has_only_leaves(id) {
-            return column.gather_raw(rows, out);
-        }
         let known = &column.derived.text_lengths;
         let is_worth_it = rows.len() * WORTH_MEASURING >= column.rows as usize;
         if known.get().is_none() && !is_worth_it {

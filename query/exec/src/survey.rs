@@ -4,7 +4,7 @@ use vertq_functions::operators::Coercion;
 use vertq_functions::vector::Items;
 use vertq_plan::lower::{AddValue, Survey};
 use vertq_plan::rules::{Planner, rewrite_expr};
-use vertq_plan::{Expr, Variable};
+use vertq_plan::{Expr, Step, Variable};
 use vertq_semantic::sets::{NodeSet, Rows};
 use vertq_semantic::table::ColumnId;
 use vertq_semantic::{Node, NodeKind};
@@ -55,6 +55,9 @@ impl Survey for Surveyor<'_> {
         if until_text
             && path.places().is_some_and(|p| !p.unlabelled && p.columns.iter().all(is_all_text))
         {
+            return Ok(profile);
+        }
+        if until_text && self.samples_text(path)? {
             return Ok(profile);
         }
         let nodes = self.select(path)?;
@@ -192,6 +195,20 @@ impl Surveyor<'_> {
 
     fn select(&self, path: &Expr) -> Result<NodeSet> {
         select::nodes(&self.cx, &self.planned(path, false))
+    }
+
+    /// Whether a few of a path's text nodes show that their type is text, which spares finding all.
+    fn samples_text(&self, path: &Expr) -> Result<bool> {
+        let (data, (base, steps)) = (self.cx.data(), path.as_path());
+        let is_to_text = |last: &Step| last.unlabelled.is_some() && last.predicates.is_empty();
+        let Some((last, before)) = steps.split_last().filter(|steps| is_to_text(steps.0)) else {
+            return Ok(false);
+        };
+        let from = self.select(&Expr::path(base.clone(), before.to_vec(), path.span.clone()))?;
+        let parents = select::text_parents(data, &from, last).unwrap_or_default();
+        let mut samples = parents.labelled().iter().map(|(id, rows)| Node::new(*id, rows.get(0)));
+        let is_leaf = |node| data.kind(node) == NodeKind::Element && data.is_leaf(node);
+        Ok(samples.any(|node| is_leaf(node) && is_text(trim(data.string_value(node)))))
     }
 
     fn value(&self, node: Node) -> &str {

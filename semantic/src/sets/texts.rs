@@ -1,5 +1,7 @@
 //! Text nodes, a column at a time: the first text of each parent, and the text after each child.
 
+use vertq_values::trim_all;
+
 use super::node_set::{LOOKUP_COST, NodeSet};
 use super::rows::Rows;
 use super::structure::{descendants, with_parent_in};
@@ -19,15 +21,15 @@ fn may_have_text(data: &Collection, id: ColumnId, skips_blank: bool) -> bool {
     !skips_blank || data.column(id).has_text || data.may_preserve_space(id)
 }
 
-/// The texts at any depth.
-pub fn inside(data: &Collection, runtime: &Runtime, roots: &NodeSet, skips_blank: bool) -> NodeSet {
+/// The elements that can hold the texts at any depth.
+pub fn parents_inside(data: &Collection, roots: &NodeSet, skips_blank: bool) -> NodeSet {
     let own: Vec<_> = roots.labelled().iter().map(|part| part.0).collect();
     let mut columns = summary::sorted([summary::descendants(data, &own), own].concat());
     columns.retain(|&id| may_have_text(data, id, skips_blank));
-    let parents = descendants(data, &NodeSet::whole(data, &columns), roots, true);
-    children(data, runtime, &parents, skips_blank)
+    descendants(data, &NodeSet::whole(data, &columns), roots, true)
 }
 
+/// No text is read, so some blank ones remain even with `skips_blank`.
 pub fn children(
     data: &Collection,
     runtime: &Runtime,
@@ -42,35 +44,40 @@ pub fn children(
     columns.retain(is_element);
     let elements = with_parent_in(data, &NodeSet::whole(data, &columns), parents);
 
-    let passes =
-        |node, text: &str| !if skips_blank { data.trimmed(node, text) } else { text }.is_empty();
-    let firsts = holders.into_iter().map(|part| (Anchor::FirstText, part));
-    let mut tasks: Vec<_> =
-        firsts.chain(elements.parts().iter().map(|part| (Anchor::TextAfter, part))).collect();
-    // A block's columns read the same stretch of the text.
-    tasks.sort_by_key(|(_, part)| part.0);
-    let find = |at: usize| {
-        runtime.check_cancelled();
-        let ((anchor, (id, rows)), mut texts) = (tasks[at], Vec::new());
-        data.gather_texts(*id, anchor, rows.iter(), &mut texts);
-        let mut texts = texts.into_iter();
-        let node = |row| Node::new(*id, row).with(anchor);
-        (
-            node(0).column(),
-            rows.filter(|row| texts.next().is_some_and(|text| passes(node(row), text))),
-        )
+    let with = |anchor, (id, rows): &(ColumnId, Rows)| {
+        (Node::new(*id, 0).with(anchor).column(), rows.clone())
     };
-    let parts = match parents.len() >= runtime.thresholds.parallel_rows {
-        true => runtime.workers.map(tasks.len(), find),
-        false => (0..tasks.len()).map(find).collect(),
-    };
+    let firsts = holders.into_iter().map(|part| with(Anchor::FirstText, part));
+    let places = firsts.chain(elements.parts().iter().map(|part| with(Anchor::TextAfter, part)));
     let is_child = |&text: &Node| data.parent(text).is_some_and(|parent| parents.contains(parent));
-    let after_marks = data
-        .texts_after_marks()
-        .filter(is_child)
-        .filter(|&text| passes(text, data.string_value(text)));
-    NodeSet::union([
-        NodeSet::from_parts(parts),
-        NodeSet::from_nodes(&after_marks.collect::<Vec<_>>()),
-    ])
+    let after_marks: Vec<_> = data.texts_after_marks().filter(is_child).collect();
+    let all =
+        NodeSet::union([NodeSet::from_parts(places.collect()), NodeSet::from_nodes(&after_marks)]);
+    with_value(data, runtime, &all, false)
+}
+
+pub fn without_blank(data: &Collection, runtime: &Runtime, texts: &NodeSet) -> NodeSet {
+    with_value(data, runtime, texts, true)
+}
+
+/// The texts that are not empty, or with `trims` not blank.
+fn with_value(data: &Collection, runtime: &Runtime, texts: &NodeSet, trims: bool) -> NodeSet {
+    let narrow = |at: usize| {
+        runtime.check_cancelled();
+        let (id, rows) = &texts.parts()[at];
+        let mut values =
+            data.string_values(&rows.iter().map(|row| Node::new(*id, row)).collect::<Vec<_>>());
+        if trims {
+            trim_all(&mut values);
+        }
+        let may_preserve = trims && data.has_xml_space();
+        let is_preserved = |row| may_preserve && data.preserves_space(Node::new(*id, row));
+        let mut values = values.into_iter();
+        let mut is_filled = || values.next().is_some_and(|value| !value.is_empty());
+        (*id, rows.filter(|row| is_filled() || is_preserved(row)))
+    };
+    NodeSet::from_parts(match texts.len() >= runtime.thresholds.parallel_rows {
+        true => runtime.workers.map(texts.parts().len(), narrow),
+        false => (0..texts.parts().len()).map(narrow).collect(),
+    })
 }

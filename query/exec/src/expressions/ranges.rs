@@ -205,7 +205,10 @@ fn inside(cx: &Context<'_>, roots: &NodeSet, step: &Step) -> Vec<Node> {
             return structure::descendants(data, &list, roots, or_self).in_document_order(data);
         }
         Some(Unlabelled::Text) if !or_self && texts::is_worth_it(data, roots) => {
-            return texts::inside(data, cx.runtime(), roots, step.skips_blank)
+            let (runtime, parents) =
+                (cx.runtime(), texts::parents_inside(data, roots, step.skips_blank));
+            let all = texts::children(data, runtime, &parents, step.skips_blank);
+            return if step.skips_blank { texts::without_blank(data, runtime, &all) } else { all }
                 .in_document_order(data);
         }
         Some(_) => {}

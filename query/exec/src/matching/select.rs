@@ -3,7 +3,7 @@
 use vertq_plan::{Expr, FOCUS, Op, Stage, Step, Unlabelled};
 use vertq_semantic::runs::Runs;
 use vertq_semantic::sets::{NodeSet, texts};
-use vertq_semantic::summary;
+use vertq_semantic::{Collection, summary};
 use vertq_syntax::Axis;
 use vertq_values::Result;
 
@@ -68,23 +68,30 @@ pub fn steps(cx: &Context<'_>, path: &Expr, set: Option<&NodeSet>) -> Result<Vec
     Ok(sets)
 }
 
+/// For a step down to text nodes, the elements that hold them.
+pub fn text_parents(data: &Collection, from: &NodeSet, step: &Step) -> Option<NodeSet> {
+    match (&step.unlabelled, step.axis) {
+        (Some(Unlabelled::Text), Axis::Child) => Some(from.clone()),
+        (Some(Unlabelled::Text), Axis::Descendant) => {
+            Some(texts::parents_inside(data, from, step.skips_blank))
+        }
+        _ => None,
+    }
+}
+
 fn navigate(cx: &Context<'_>, from: &NodeSet, step: &Step) -> Result<NodeSet> {
     let (data, runtime) = (cx.data(), cx.runtime());
     let is_free = step.is_context_free();
-    let texts = match (&step.unlabelled, step.axis) {
-        (Some(Unlabelled::Text), Axis::Child) if is_free => {
-            Some(texts::children(data, runtime, from, step.skips_blank))
-        }
-        (Some(Unlabelled::Text), Axis::Descendant) if is_free => {
-            Some(texts::inside(data, runtime, from, step.skips_blank))
-        }
-        _ => None,
-    };
-    if let Some(texts) = texts {
-        return step
-            .predicates
-            .iter()
-            .try_fold(texts, |texts, test| satisfying(cx, FOCUS, test, &texts));
+    if let Some(parents) = text_parents(data, from, step).filter(|_| is_free) {
+        let all = texts::children(data, runtime, &parents, step.skips_blank);
+        let test = |texts, test| satisfying(cx, FOCUS, test, &texts);
+        let found = step.predicates.iter().try_fold(all, test)?;
+        // Last, so that most texts are read only once.
+        return Ok(if step.skips_blank {
+            texts::without_blank(data, runtime, &found)
+        } else {
+            found
+        });
     }
     let from = match step.axis.is_direct() && step.unlabelled.is_none() {
         true => {
