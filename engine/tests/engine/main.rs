@@ -18,5 +18,6 @@ mod support;
 mod thesis;
 mod twins;
 mod valid;
+mod xquery;
 mod xquery_items;
 mod xquery_nodes;

@@ -89,8 +89,11 @@ impl<'a> Frame<'a> {
         Self { outer, program, globals, depth: 0, weight: 0, defining: None }
     }
 
-    pub fn context(&self) -> Context<'_> {
-        Context { caller: self, ..self.outer }
+    /// For the expressions of a module.
+    pub fn context(&self, module: usize) -> Context<'_> {
+        let environment =
+            self.program.libraries.environment(module).unwrap_or(self.outer.environment);
+        Context { caller: self, environment, ..self.outer }
     }
 
     fn enter(
@@ -100,7 +103,8 @@ impl<'a> Frame<'a> {
         values: Vec<Sequences>,
         batch: &mut Batch,
     ) -> Result<Rest> {
-        let (cx, routine) = (self.context(), &self.program.routines[routine as usize]);
+        let routine = &self.program.routines[routine as usize];
+        let cx = self.context(routine.module);
         cx.runtime().check_cancelled();
         batch.refill(
             rows,
@@ -270,7 +274,7 @@ impl Caller for Frame<'_> {
         }
         let frame = Frame { defining: Some((index, self)), ..*self };
         let value = stack::with_room(self.program.levels, || {
-            frame.context().evaluate(&global.value, &Batch::of_len(1))
+            frame.context(global.module).evaluate(&global.value, &Batch::of_len(1))
         });
         let value =
             value.map_err(|error| if global.is_declared { error.made_final() } else { error })?;

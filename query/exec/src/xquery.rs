@@ -38,16 +38,11 @@ impl XQuery {
     ) -> Result<Self> {
         memory::keep_freed_memory();
         let declared = &module.prolog.settings;
-        if let Some(base) = &declared.base_uri {
-            environment.resources.base_uri =
-                Some(environment.resources.resolve(base).unwrap_or(base.clone()).into());
-        }
-        environment.comparing.collation = declared.default_collation;
-        environment.decimal_formats = declared.decimal_formats.clone();
-        environment.namespaces = module.prolog.namespaces.clone();
+        environment.apply(&module.prolog);
         let mut program = lower(module, &environment, settings)?;
         if !stack::fits_worker(program.levels) {
-            environment.runtime.workers = Workers::new(1);
+            let all = program.libraries.environments_mut().chain([&mut environment]);
+            all.for_each(|environment| environment.runtime.workers = Workers::new(1));
         }
         let planner = Planner::new(&environment.corpus, settings);
         if is_explained {
@@ -69,7 +64,7 @@ impl XQuery {
         let frame =
             Frame::outermost(context(&self.environment, self.trace.as_ref()), program, &globals);
         let value = stack::with_room(program.levels, || {
-            frame.context().evaluate(&program.body, &Batch::of_len(1))
+            frame.context(0).evaluate(&program.body, &Batch::of_len(1))
         });
         Ok(value
             .map_err(|error| program.libraries.locate(error))?

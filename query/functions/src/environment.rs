@@ -4,8 +4,10 @@ use std::sync::Arc;
 
 use vertq_semantic::runtime::{Cache, Runtime};
 use vertq_semantic::{Collection, Corpus};
-use vertq_syntax::xquery::Namespaces;
-use vertq_values::{Collation, Comparing, DateTime, DecimalFormat, QName, Result};
+use vertq_syntax::xquery::{Namespaces, Prolog};
+use vertq_values::{
+    Atomic, Collation, Comparing, Comparison, DateTime, DecimalFormat, QName, Result,
+};
 
 use crate::resources::Resources;
 
@@ -18,7 +20,7 @@ pub struct Environment {
     pub comparing: Comparing,
     pub resources: Resources,
     /// The documents and texts that have been read, by URI: a query sees each one unchanged.
-    pub(crate) read: Cache<String>,
+    pub(crate) read: Arc<Cache<String>>,
     /// When the run began.
     pub now: DateTime,
     /// As the prolog declares them. The default format has no name.
@@ -37,6 +39,33 @@ impl Environment {
         Self::at(self.now, corpus, self.runtime.fresh())
     }
 
+    /// Takes what a module's prolog sets. Its base URI is resolved against the one so far.
+    pub fn apply(&mut self, prolog: &Prolog) {
+        if let Some(base) = &prolog.settings.base_uri {
+            self.resources.base_uri =
+                Some(self.resources.resolve(base).unwrap_or(base.clone()).into());
+        }
+        self.comparing.collation = prolog.settings.default_collation;
+        self.decimal_formats = prolog.settings.decimal_formats.clone();
+        self.namespaces = prolog.namespaces.clone();
+    }
+
+    /// For the library module at `uri`, which sees the same documents and the same time.
+    pub fn for_library(&self, uri: &str, prolog: &Prolog) -> Self {
+        let resources = Resources { base_uri: Some(uri.into()), ..self.resources.clone() };
+        let (comparing, read) = (self.comparing, self.read.clone());
+        let mut own = Self { resources, comparing, read, ..self.with_corpus(self.corpus.clone()) };
+        own.apply(prolog);
+        own
+    }
+
+    /// One pair of a general comparison.
+    #[inline]
+    pub fn compare(&self, comparison: Comparison, left: &Atomic, right: &Atomic) -> Result<bool> {
+        let resolver = &|prefix: &str| self.namespaces.resolve(prefix).map(Into::into);
+        self.comparing.general_with(comparison, left, right, resolver)
+    }
+
     fn at(now: DateTime, corpus: Arc<Corpus>, runtime: Runtime) -> Self {
         let implicit_timezone = now.timezone().unwrap_or(0);
         Self {
@@ -44,7 +73,7 @@ impl Environment {
             runtime,
             comparing: Comparing { implicit_timezone, ..Comparing::default() },
             resources: Resources::default(),
-            read: Cache::default(),
+            read: Arc::default(),
             now,
             decimal_formats: Vec::new(),
             namespaces: Namespaces::default(),

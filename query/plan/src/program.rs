@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use vertq_functions::Environment;
 use vertq_syntax::FunctionType;
 use vertq_values::{Error, QName, excerpt, stack};
 
@@ -31,6 +32,8 @@ pub struct Routine {
     pub variables: Vec<Variable>,
     pub body: Expr,
     pub levels: usize,
+    /// The main one is 0, and libraries count from 1.
+    pub module: usize,
 }
 
 /// A value that is computed once, when it is first needed.
@@ -41,9 +44,11 @@ pub struct Global {
     pub value: Expr,
     /// It is of a prolog, so no `try` catches its errors. If not, it is a loop-invariant `let`.
     pub is_declared: bool,
+    /// As that of a [`Routine`].
+    pub module: usize,
 }
 
-/// The texts of the library modules. Spans in them count on from far behind the query's own.
+/// The library modules. Spans in them count on from far behind the query's own.
 #[derive(Debug, Default)]
 pub struct Libraries(Vec<Library>);
 
@@ -52,6 +57,7 @@ struct Library {
     start: usize,
     origin: String,
     text: Arc<str>,
+    environment: Environment,
 }
 
 /// `name#arity`
@@ -64,17 +70,32 @@ impl fmt::Display for Routine {
 
 impl Libraries {
     /// Returns what to add to the spans in `text`.
-    pub(crate) fn add(&mut self, origin: String, text: Arc<str>) -> usize {
+    pub(crate) fn add(
+        &mut self,
+        origin: String,
+        text: Arc<str>,
+        environment: Environment,
+    ) -> usize {
         let start = self.0.last().map_or(usize::MAX / 2, |last| last.start + last.text.len() + 1);
-        self.0.push(Library { start, origin, text });
+        self.0.push(Library { start, origin, text, environment });
         start
+    }
+
+    /// That of a module with what its prolog sets, unless it is the main one.
+    #[inline]
+    pub fn environment(&self, module: usize) -> Option<&Environment> {
+        Some(&self.0[module.checked_sub(1)?].environment)
+    }
+
+    pub fn environments_mut(&mut self) -> impl Iterator<Item = &mut Environment> {
+        self.0.iter_mut().map(|library| &mut library.environment)
     }
 
     /// Puts the place into the message, if it is in a library.
     pub fn locate(&self, error: Error) -> Error {
         let Some(span) = error.span() else { return error };
         match self.0.iter().rfind(|library| library.start <= span.start) {
-            Some(Library { start, origin, text }) => {
+            Some(Library { start, origin, text, .. }) => {
                 error.moved_to(span.start - start..span.end - start).located(origin, text)
             }
             None => error,

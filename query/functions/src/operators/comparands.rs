@@ -187,7 +187,7 @@ impl Comparands {
                 (a[at] == b[other_at]) == (comparison == Comparison::Equal)
             }
             (Values::Atomics(a), Values::Atomics(b)) => {
-                environment.comparing.general(comparison, &a[at], &b[other_at])?
+                environment.compare(comparison, &a[at], &b[other_at])?
             }
             _ => {
                 self.class(at) == other.class(other_at)

@@ -30,7 +30,7 @@ pub fn compare(
             Sequences::Constant(Some(Item::Atomic(a)), _),
             Sequences::Constant(Some(Item::Atomic(b)), _),
         ) if coercion == Coercion::Standard => {
-            let holds = environment.comparing.general(comparison, a, b)?;
+            let holds = environment.compare(comparison, a, b)?;
             return Ok(Sequences::constant(Atomic::Boolean(holds), rows));
         }
         _ => {}

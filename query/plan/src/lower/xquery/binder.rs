@@ -192,6 +192,7 @@ impl<'a> Binder<'a> {
             name: String::new(),
             value: value.expr,
             is_declared: false,
+            module: self.scope.unit,
         }));
         // Unless it is dropped, this raises the value's errors where the query has them.
         operators.push(Operator::Bind { value: global.expr.clone(), variable });

@@ -5,7 +5,9 @@ use vertq_functions::operators::{Coercion, Conversion};
 use vertq_functions::{Focus, Function, Intrinsic, find_function, functions};
 use vertq_syntax::xquery::{Arguments, CastTarget, Namespaces};
 use vertq_syntax::{ItemType, SchemaType, SequenceType, Span};
-use vertq_values::{Atomic, AtomicType, Error, QName, Result, counted, namespace, nearest};
+use vertq_values::{
+    Atomic, AtomicType, Error, QName, Result, counted, namespace, nearest, split_qname,
+};
 
 use super::binder::Binder;
 use super::flwor::sort_only_first;
@@ -63,6 +65,18 @@ impl<'a> Binder<'a> {
             if matches!(function.intrinsic, Some(Intrinsic::Not | Intrinsic::Boolean)));
         let lower = |one| if is_test { self.tested(one) } else { self.expression(one) };
         let mut arguments: Vec<_> = written.iter().flatten().map(lower).collect::<Result<_>>()?;
+        // The kernel knows only the prolog's prefixes.
+        if let (Target::Library(Function { name: "fn:format-number", .. }), [_, _, format]) =
+            (&target, &mut arguments[..])
+            && let Some((prefix, local)) =
+                format.expr.as_text().and_then(split_qname).filter(|name| !name.0.is_empty())
+            && let Some(uri) = namespaces.resolve(prefix)
+        {
+            *format = Typed::literal(
+                Atomic::string(QName::new(uri, prefix, local).expanded()),
+                &format.expr.span,
+            );
+        }
         match (target, SchemaType::from_name(name)) {
             (Target::Declared(index), _) => self.call_declared(index, arguments, span),
             (_, Some(to @ (SchemaType::Atomic(atomic) | SchemaType::List(atomic)))) => {

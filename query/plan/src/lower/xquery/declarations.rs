@@ -96,11 +96,12 @@ impl<'a> Binder<'a> {
 
     /// Returns what stands for the global.
     fn define(&mut self, index: usize, name: String, value: Typed) -> Typed {
+        let module = self.variables.get(index).map_or(0, |declared| declared.unit);
         let reference = match is_plain(&value.expr) {
             true => value.clone(),
             false => Typed::apply(Operation::Global(index as u32), [], value.of, &value.expr.span),
         };
-        self.globals[index] = Some(Global { name, value: value.expr, is_declared: true });
+        self.globals[index] = Some(Global { name, value: value.expr, is_declared: true, module });
         reference
     }
 
@@ -177,8 +178,15 @@ impl<'a> Binder<'a> {
         let name = Some(declaration.name.clone());
         let is_visible =
             self.units[0].functions.get(&(&declaration.name, variables.len())) == Some(&index);
-        self.routines[index] =
-            Some(Routine { name, signature, is_visible, variables, body, levels: levels(depth) });
+        self.routines[index] = Some(Routine {
+            name,
+            signature,
+            is_visible,
+            variables,
+            body,
+            levels: levels(depth),
+            module: unit,
+        });
         self.functions[index].progress = Progress::Done(callee.clone());
         Ok(callee)
     }
@@ -200,11 +208,12 @@ impl<'a> Binder<'a> {
         let Callee { signature, result, has_effect, is_inlined } = self.callee(index)?;
         let pairs = arguments.into_iter().zip(&signature.parameters);
         let arguments: Vec<_> = pairs.map(|(argument, wanted)| argument.coerced(wanted)).collect();
-        if !is_inlined {
+        let Declared { declaration, unit, .. } = self.functions[index];
+        // Another module has another base URI.
+        if !is_inlined || unit != self.scope.unit {
             let call = Operation::Call { routine: index as u32, has_effect };
             return Ok(Typed::apply(call, arguments, result, span));
         }
-        let Declared { declaration, unit, .. } = self.functions[index];
         let function = &declaration.function;
         self.with_values(arguments, span, |binder, values| {
             let variables =
@@ -249,6 +258,7 @@ impl<'a> Binder<'a> {
             variables,
             body,
             levels,
+            module: self.scope.unit,
         }));
         let values =
             captured.into_iter().map(|one| Typed::new(Op::Variable(one), Type::any(), span));

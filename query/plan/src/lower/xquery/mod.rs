@@ -94,8 +94,12 @@ fn program<'a>(
     (0..binder.functions.len()).try_for_each(|index| binder.callee(index).map(drop))?;
     let body = binder.expression(body)?.expr;
     // Only the context item can be missing.
-    let unused =
-        || Global { name: String::new(), value: Typed::empty(&(0..0)).expr, is_declared: false };
+    let unused = || Global {
+        name: String::new(),
+        value: Typed::empty(&(0..0)).expr,
+        is_declared: false,
+        module: 0,
+    };
     Ok(Program {
         body,
         routines: binder.routines.into_iter().flatten().collect(),

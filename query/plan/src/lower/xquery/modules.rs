@@ -16,6 +16,7 @@ const MOST_LIBRARIES: usize = 1000;
 pub struct Library {
     module: Module,
     uri: String,
+    base_uri: Option<Arc<str>>,
     offset: usize,
 }
 
@@ -43,11 +44,6 @@ fn moved(span: &Span, offset: usize) -> Span {
 impl Library {
     fn is_for(&self, import: &Import) -> bool {
         matches!(&self.module.kind, ModuleKind::Library(own) if *own == import.namespace)
-    }
-
-    fn base_uri(&self) -> Option<Arc<str>> {
-        let declared = self.module.prolog.settings.base_uri.as_deref();
-        uri::resolve(declared.unwrap_or(""), &self.uri).map(Arc::from)
     }
 }
 
@@ -83,10 +79,13 @@ pub fn read_libraries(
                 let origin =
                     file_path(&uri).map_or(uri.clone(), |path| shown_path(&path).to_string());
                 let module = xquery::parse(&text).map_err(|error| error.located(&origin, &text))?;
-                let library = Library { module, uri, offset: texts.add(origin, text) };
+                let own = environment.for_library(&uri, &module.prolog);
+                let base_uri = own.resources.base_uri.clone();
+                let library =
+                    Library { module, uri, base_uri, offset: texts.add(origin, text, own) };
                 pending.push((
                     library.module.prolog.imports.clone(),
-                    library.base_uri(),
+                    library.base_uri.clone(),
                     library.offset,
                 ));
                 libraries.push(library);
@@ -111,7 +110,7 @@ pub fn link<'a>(
         Unit { prolog: &module.prolog, base_uri, offset, functions, variables }
     };
     let mut units = vec![unit(main, environment.resources.base_uri.clone(), 0)];
-    units.extend(libraries.iter().map(|one| unit(&one.module, one.base_uri(), one.offset)));
+    units.extend(libraries.iter().map(|one| unit(&one.module, one.base_uri.clone(), one.offset)));
     let mut starts = vec![(0, 0)];
     for Unit { prolog, .. } in &units {
         let (functions, variables) = starts[starts.len() - 1];

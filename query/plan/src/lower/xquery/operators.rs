@@ -158,7 +158,7 @@ impl<'a> Binder<'a> {
     /// Nodes of the database stay as they are, for the rules and the tables, which compare by code
     /// point.
     fn operand(&self, value: Typed) -> Expr {
-        let is_plain = self.environment.comparing.collation == Collation::Codepoint;
+        let is_plain = self.unit().prolog.settings.default_collation == Collation::Codepoint;
         if is_plain && value.of.is_stored_untyped() {
             self.without_text_step(value)
         } else {

@@ -124,6 +124,9 @@ impl<'a> Binder<'a> {
                     let (of, item) = (all.of.clone().unsorted(), all.of.item());
                     match item {
                         ItemType::Node(_) => all.in_document_order(),
+                        ItemType::Item if !rest.is_empty() => {
+                            all.treated(&NODES, "XPTY0019").in_document_order()
+                        }
                         ItemType::Item => all.through(Operation::PathResult, of),
                         _ => all,
                     }
