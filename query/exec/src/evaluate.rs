@@ -1,6 +1,6 @@
 //! Any expression, for a whole batch of rows at once. Each node of the plan is one loop over vectors.
 
-use vertq_functions::operators::{Conversion, calculate, compare, convert};
+use vertq_functions::operators::{Coercion, Conversion, calculate, compare, convert};
 use vertq_functions::vector::{Numbers, Sequences};
 use vertq_functions::{Call, Environment, NoPlan};
 use vertq_plan::{Expr, Op};
@@ -27,7 +27,45 @@ fn evaluate(cx: &Context<'_>, expr: &Expr, batch: &Batch) -> Result<Sequences> {
     if batch.len == 0 {
         return Ok(Sequences::empty(0));
     }
-    compute(cx, expr, batch).map_err(|error| error.at(&expr.span))
+    // Recursion on one row spends its time on these.
+    let value = match &expr.op {
+        Op::Literal(value) => return Ok(Sequences::constant(value.clone(), batch.len)),
+        Op::Variable(variable) => batch.get(*variable).cloned().ok_or_else(documents::no_focus),
+        Op::Arithmetic(operator, Coercion::Standard, sides)
+            if let Some((a, b)) = constants(sides, batch) =>
+        {
+            let timezone = cx.environment.comparing.implicit_timezone;
+            operator.apply(a, b, timezone).map(|value| Sequences::constant(value, batch.len))
+        }
+        Op::Compare(comparison, Coercion::Standard, sides)
+            if let Some((a, b)) = constants(sides, batch) =>
+        {
+            let holds = cx.environment.compare(*comparison, a, b);
+            holds.map(|holds| Sequences::constant(Atomic::Boolean(holds), batch.len))
+        }
+        Op::Apply(operation, operands) => apply::evaluate(cx, expr.id, operation, operands, batch),
+        Op::If(tested, otherwise) => branches::evaluate(cx, tested, otherwise, batch),
+        _ => compute(cx, expr, batch),
+    };
+    value.map_err(|error| error.at(&expr.span))
+}
+
+/// Two operands that need be neither computed nor copied.
+#[inline]
+fn constants<'a>(
+    [left, right]: &'a [Expr; 2],
+    batch: &'a Batch,
+) -> Option<(&'a Atomic, &'a Atomic)> {
+    let constant = |side: &'a Expr| match &side.op {
+        Op::Literal(value) => Some(value),
+        Op::Variable(variable)
+            if let Sequences::Constant(Some(item), _) = batch.get(*variable)? =>
+        {
+            item.as_atomic()
+        }
+        _ => None,
+    };
+    Some((constant(left)?, constant(right)?))
 }
 
 fn compute(cx: &Context<'_>, expr: &Expr, batch: &Batch) -> Result<Sequences> {
@@ -36,8 +74,7 @@ fn compute(cx: &Context<'_>, expr: &Expr, batch: &Batch) -> Result<Sequences> {
         Ok::<_, Error>([cx.evaluate(left, batch)?, cx.evaluate(right, batch)?])
     };
     match &expr.op {
-        Op::Literal(value) => Ok(Sequences::constant(value.clone(), rows)),
-        Op::Variable(variable) => batch.get(*variable).cloned().ok_or_else(documents::no_focus),
+        Op::Literal(_) | Op::Variable(_) | Op::Apply(..) | Op::If(..) => evaluate(cx, expr, batch),
         Op::Root => documents::roots(cx, batch),
         Op::Documents(chosen) => Ok(documents::chosen(cx, chosen.as_deref(), rows)),
         Op::Identified => Ok(documents::identified(cx, rows)),
@@ -51,6 +88,17 @@ fn compute(cx: &Context<'_>, expr: &Expr, batch: &Batch) -> Result<Sequences> {
         Op::AtPosition(..) => unreachable!("only a predicate is gathered"),
         Op::Provided(sides) => logic::provided(cx, sides, batch),
         Op::Union(parts) => path::union(cx, parts, batch),
+        Op::Or(terms) | Op::And(terms) if rows == 1 => {
+            let decisive = matches!(expr.op, Op::Or(_));
+            let decided = terms
+                .iter()
+                .map(|term| cx.truth(term, batch))
+                .find(|holds| !matches!(holds, Ok(holds) if *holds != decisive));
+            Ok(Sequences::constant(Atomic::Boolean(decided.unwrap_or(Ok(!decisive))?), 1))
+        }
+        Op::Not(test) if rows == 1 => {
+            Ok(Sequences::constant(Atomic::Boolean(!cx.truth(test, batch)?), 1))
+        }
         Op::Or(terms) => Ok(booleans(logic::until(cx, true, terms, batch)?)),
         Op::And(terms) => Ok(booleans(logic::until(cx, false, terms, batch)?)),
         Op::Not(test) => {
@@ -83,8 +131,6 @@ fn compute(cx: &Context<'_>, expr: &Expr, batch: &Batch) -> Result<Sequences> {
         }
         Op::Invariant(inner) => invariant::evaluate(cx, expr.id, inner, batch),
         Op::Scan(_) => invariant::by_document(cx, expr, select::nodes(cx, expr)?, batch),
-        Op::Apply(operation, operands) => apply::evaluate(cx, expr.id, operation, operands, batch),
-        Op::If(tested, otherwise) => branches::evaluate(cx, tested, otherwise, batch),
         Op::Try(body, variable, catches) => attempt::evaluate(cx, body, *variable, catches, batch),
         Op::Navigate(own) => {
             navigate::follow(cx, cx.evaluate(&own.from, batch)?, &own.step, &own.test)

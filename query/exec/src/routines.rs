@@ -16,8 +16,9 @@ use crate::batch::Batch;
 use crate::context::Context;
 use crate::expressions::branches::{Choice, choose};
 
-/// How deeply calls may nest.
+/// How deeply calls may nest, and how many bytes of stack they may take.
 const MOST_DEPTH: usize = 100_000;
+const MOST_STACK: usize = 1 << 30;
 /// How many tail calls may follow each other.
 const MOST_TAIL_CALLS: usize = 20_000_000;
 
@@ -28,8 +29,9 @@ pub struct Frame<'a> {
     program: &'a Program,
     globals: &'a [OnceLock<Sequences>],
     depth: usize,
-    /// About how much memory this call and those around it hold, in rows.
-    weight: usize,
+    /// The rows of this call and those around it, and about how many bytes of stack they take.
+    rows: usize,
+    stack: usize,
     /// The global that is being computed, and the frame that asked for it.
     defining: Option<(u32, &'a Frame<'a>)>,
 }
@@ -86,7 +88,7 @@ impl<'a> Frame<'a> {
         program: &'a Program,
         globals: &'a [OnceLock<Sequences>],
     ) -> Self {
-        Self { outer, program, globals, depth: 0, weight: 0, defining: None }
+        Self { outer, program, globals, depth: 0, rows: 0, stack: 0, defining: None }
     }
 
     /// For the expressions of a module.
@@ -94,6 +96,28 @@ impl<'a> Frame<'a> {
         let environment =
             self.program.libraries.environment(module).unwrap_or(self.outer.environment);
         Context { caller: self, environment, ..self.outer }
+    }
+
+    #[inline]
+    fn inner(&self, routine: u32, rows: usize) -> Result<Self> {
+        /// A greater distance is that to another piece of the stack.
+        const MOST_FRAME: usize = 256 << 10;
+        const ROW_BYTES: usize = 256;
+        let distance = (&raw const rows).addr().abs_diff(std::ptr::from_ref(self).addr());
+        let (depth, rows, stack) =
+            (self.depth + 1, self.rows + rows, self.stack + distance.min(MOST_FRAME));
+        let is_full = || {
+            rows.leading_zeros() < self.rows.leading_zeros()
+                && self.outer.runtime().check_fits(rows, ROW_BYTES, "rows").is_err()
+        };
+        let cause = match depth {
+            _ if depth > MOST_DEPTH => format!("is called more than {MOST_DEPTH} deep"),
+            _ if stack > MOST_STACK || depth > 2 && is_full() => {
+                format!("is called {depth} deep, which takes too much memory")
+            }
+            _ => return Ok(Self { depth, rows, stack, ..*self }),
+        };
+        Err(endless(&self.program.routines[routine as usize], &cause))
     }
 
     fn enter(
@@ -204,20 +228,8 @@ impl Caller for Frame<'_> {
         mut values: Vec<Sequences>,
         captured: Vec<Sequences>,
     ) -> Result<Sequences> {
-        /// The stack that a level of a body takes, counted in rows.
-        const LEVEL_WEIGHT: usize = 64;
-        let (runtime, called) = (self.outer.runtime(), &self.program.routines[routine as usize]);
-        let weight = self.weight + rows + LEVEL_WEIGHT * (called.levels + 1);
-        if self.depth >= MOST_DEPTH {
-            return Err(endless(called, &format!("is called more than {MOST_DEPTH} deep")));
-        } else if self.depth >= LEVEL_WEIGHT && runtime.check_fits(weight, 256, "rows").is_err() {
-            return Err(endless(
-                called,
-                &format!("is called {} deep, which fills the memory", self.depth),
-            ));
-        }
+        let (runtime, frame) = (self.outer.runtime(), self.inner(routine, rows)?);
         values.extend(captured);
-        let frame = Frame { depth: self.depth + 1, weight, ..*self };
         let (mut batch, mut parted, mut numbers) = (Batch::default(), Parted::default(), None);
         for _ in 0..MOST_TAIL_CALLS {
             match frame.enter(routine, rows, values, &mut batch)? {

@@ -7,6 +7,7 @@ mod axes;
 pub mod draw;
 pub mod estimate;
 mod expr;
+mod height;
 pub mod lower;
 mod numeric;
 mod operation;

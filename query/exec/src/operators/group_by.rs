@@ -32,7 +32,7 @@ pub fn run(
     let (runs, mut batch) = (Runs::from_offsets(offsets), rows.batch.take(&firsts));
     keys.iter().zip(values).for_each(|(key, all)| batch.bind(key.variable, all.take(&firsts)));
     for (variable, value) in members {
-        let all = cx.evaluate(value, &rows.batch)?.take(&order);
+        let all = cx.evaluate_morsels(value, &rows.batch)?.take(&order);
         batch.bind(*variable, all.merged(&runs, cx.runtime())?.shared());
     }
     // Groups are numbered by their first rows, so those of an outer row lie together.

@@ -1,9 +1,11 @@
 //! A row for each item.
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
 use vertq_functions::vector::{Numbers, Sequences};
 use vertq_plan::{Expr, Op, Variable};
 use vertq_semantic::runs::Runs;
-use vertq_values::Result;
+use vertq_values::{Error, Result};
 
 use crate::batch::Batch;
 use crate::context::Context;
@@ -12,9 +14,20 @@ use crate::rows::Rows;
 
 /// An expression for all the rows of an operator.
 pub fn values(cx: &Context<'_>, value: &Expr, batch: &Batch) -> Result<Sequences> {
+    // An operator in a loop or a function runs again and again, and then one hash table serves best.
+    let is_first = || {
+        Ok::<_, Error>(
+            !cx.runtime()
+                .by_plan
+                .get_or_build(value.id, || Ok(AtomicBool::new(false)))?
+                .swap(true, Relaxed),
+        )
+    };
     match &value.op {
-        Op::Join(own) if batch.len > 0 => join::evaluate_all(cx, own, value.is_ordered, batch)
-            .map_err(|error| error.at(&value.span)),
+        Op::Join(own) if batch.len > 0 && is_first()? => {
+            join::evaluate_all(cx, own, value.is_ordered, batch)
+                .map_err(|error| error.at(&value.span))
+        }
         _ => cx.evaluate_morsels(value, batch),
     }
 }

@@ -88,7 +88,15 @@ impl ValueTest {
         let (comparison, column) = (self.comparison, data.column(id));
         let probe = match (&self.literal, self.coercion) {
             // The tables hold trimmed values, and numbers that XPath 1.0 does not know.
-            (Literal::Text(_), Coercion::Standard) | (_, Coercion::XPath1) => None,
+            (_, Coercion::XPath1) => None,
+            // Dates and times that all have the literal's length are not trimmed, and sort as text.
+            (Literal::Text(text), Coercion::Standard) => {
+                let is_plain = !comparison.is_equality()
+                    && matches!(text.len(), 8 | 10)
+                    && column.spans.total_bytes == u64::from(column.rows) * text.len() as u64;
+                let probe = is_plain.then(|| Probe::temporal(column, comparison, text)).flatten();
+                probe.filter(|_| column.typed().is_some_and(|typed| !typed.has_gaps))
+            }
             (Literal::Text(_), _) if data.keeps_padding(id) => None,
             (Literal::Number(_), _) if column.profile().numbers == 0 => Some(Probe::Never),
             (Literal::Number(number), coercion) => column.typed().and_then(|typed| {

@@ -416,7 +416,11 @@ impl Sequences {
             return Ok(parts.pop().unwrap_or(Self::empty(rows)));
         }
         if rows == 1 {
-            runtime.check_fits(parts.iter().map(Self::total).sum(), size_of::<Item>(), "items")?;
+            let total: usize = parts.iter().map(Self::total).sum();
+            // Asking the system takes longer than appending, so it is asked as the size doubles.
+            if total.leading_zeros() < parts[0].total().leading_zeros() {
+                runtime.check_fits(total, 2 * size_of::<Item>(), "items")?;
+            }
             let mut items = Items::default();
             for part in parts {
                 match part {

@@ -1,16 +1,14 @@
 //! A variable that is used once, for the same rows, gives way to its value. Other rules can then see
 //! what becomes of that, and a branch that no row takes costs nothing.
 
+use crate::height::MOST_INLINED;
 use crate::tree::{Expr, Op, Operator};
 use crate::uses::Variable;
 use crate::walk::Place;
 
-/// Each variable is looked for in the operators after it, and each that gives way deepens the plan.
-const MOST_OPERATORS: usize = 16;
-
 pub fn apply(expr: &mut Expr) {
     let Op::Loop(operators, result) = &mut expr.op else { return };
-    for at in (0..operators.len()).rev().take(MOST_OPERATORS) {
+    for at in (0..operators.len()).rev().take(MOST_INLINED) {
         let [Operator::Bind { value, variable }, later @ ..] = &mut operators[at..] else {
             continue;
         };

@@ -10,6 +10,7 @@ use vertq_values::{Atomic, AtomicType, Error, QName, Result, stack};
 
 use super::modules::Unit;
 use super::types::{Type, Typed};
+use crate::height::levels;
 use crate::operation::Operation;
 use crate::program::{Global, Routine};
 use crate::settings::Settings;
@@ -18,8 +19,6 @@ use crate::uses::{FIRST_VARIABLE, FOCUS, POSITION, SIZE, Variable};
 
 /// How deeply a plan may nest. A chain of operators nests as deeply as it is long.
 const MOST_DEPTH: usize = 10_000;
-/// So many expressions of a plan take the stack of one level of [`stack`].
-const DEPTH_PER_LEVEL: usize = 8;
 
 pub struct Binder<'a> {
     pub environment: &'a Environment,
@@ -37,7 +36,6 @@ pub struct Binder<'a> {
     pub scope: Scope,
     pub next_variable: Variable,
     pub depth: usize,
-    pub deepest: usize,
     /// How many expressions have been lowered, and how many of them are `try`.
     pub size: usize,
     pub tries: usize,
@@ -85,10 +83,6 @@ pub enum Focus {
     Each(Type),
 }
 
-pub fn levels(depth: usize) -> usize {
-    depth / DEPTH_PER_LEVEL
-}
-
 /// Whether a variable with this value is best replaced by it.
 pub fn is_plain(value: &Expr) -> bool {
     let (start, steps) = value.as_path();
@@ -119,7 +113,6 @@ impl<'a> Binder<'a> {
         self.environment.runtime.check_cancelled();
         self.depth += more;
         self.size += more;
-        self.deepest = self.deepest.max(self.depth);
         if self.depth > MOST_DEPTH {
             let message = format!("operators and calls nest more than {MOST_DEPTH} deep here");
             return Err(Error::coded("XPDY0130", message).at(span));
@@ -137,14 +130,12 @@ impl<'a> Binder<'a> {
         result
     }
 
-    /// Likewise for what is run apart from the rest, and so can number its variables anew. Also
-    /// gives how deeply it nests.
-    pub fn apart<T>(&mut self, scope: Scope, work: impl FnOnce(&mut Self) -> T) -> (T, usize) {
-        let outer = (self.next_variable, self.size, self.deepest);
-        (self.next_variable, self.deepest) = (FIRST_VARIABLE, self.depth);
-        let (result, deepest) = (self.within(scope, work), self.deepest);
-        (self.next_variable, self.size, self.deepest) = (outer.0, outer.1, outer.2.max(deepest));
-        (result, deepest - self.depth)
+    /// Likewise for what is run apart from the rest, and so can number its variables anew.
+    pub fn apart<T>(&mut self, scope: Scope, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = (std::mem::replace(&mut self.next_variable, FIRST_VARIABLE), self.size);
+        let result = self.within(scope, work);
+        (self.next_variable, self.size) = outer;
+        result
     }
 
     pub fn with_focus<T>(&mut self, focus: Focus, work: impl FnOnce(&mut Self) -> T) -> T {

@@ -6,8 +6,9 @@ use vertq_syntax::xquery::{self as syntax, VariableDeclaration};
 use vertq_syntax::{FunctionType, ItemType, KindTest, Occurrence, SequenceType, Span};
 use vertq_values::{Atomic, Error, QName, Result, nearest};
 
-use super::binder::{Binder, Callee, Declared, Focus, Progress, Scope, is_plain, levels};
+use super::binder::{Binder, Callee, Declared, Focus, Progress, Scope, is_plain};
 use super::types::{Type, Typed, occurrence};
+use crate::height::levels;
 use crate::operation::Operation;
 use crate::program::{Global, Routine};
 use crate::tree::{Expr, Op, Places};
@@ -64,7 +65,7 @@ impl<'a> Binder<'a> {
         }
         let scope =
             Scope { unit, focus: Focus::Initial, defining: Some(index), ..Scope::default() };
-        let value = self.apart(scope, |binder| binder.initial_value(declaration, &span)).0?;
+        let value = self.apart(scope, |binder| binder.initial_value(declaration, &span))?;
         let value = self.define(index, format!("${}", declaration.variable.name), value);
         self.variables[index].progress = Progress::Done(value.clone());
         Ok(value)
@@ -120,7 +121,7 @@ impl<'a> Binder<'a> {
         let span = declaration.map_or(0..0, |declaration| declaration.span.clone());
         let written = declaration.and_then(|declaration| declaration.value.as_ref());
         let scope = Scope { focus: Focus::Initial, ..Scope::default() };
-        let written = written.map(|value| self.apart(scope, |binder| binder.expression(value)).0);
+        let written = written.map(|value| self.apart(scope, |binder| binder.expression(value)));
         let is_given =
             !self.data.documents().is_empty() && declaration.is_none_or(|it| it.is_external);
         let mut item = match written.transpose()? {
@@ -166,7 +167,7 @@ impl<'a> Binder<'a> {
             return Ok(Callee { signature, result, has_effect: true, is_inlined: false });
         }
         self.functions[index].progress = Progress::Started;
-        let (lowered, depth) = self.apart(Scope { unit, ..Scope::default() }, |binder| {
+        let lowered = self.apart(Scope { unit, ..Scope::default() }, |binder| {
             let size = binder.size;
             let (variables, body) = binder.function_body(&declaration.function)?;
             Ok::<_, Error>((variables, body, binder.size - size))
@@ -183,8 +184,8 @@ impl<'a> Binder<'a> {
             signature,
             is_visible,
             variables,
+            levels: levels(body.height()),
             body,
-            levels: levels(depth),
             module: unit,
         });
         self.functions[index].progress = Progress::Done(callee.clone());
@@ -249,7 +250,7 @@ impl<'a> Binder<'a> {
             body.uses.variables().filter(|one| !variables.contains(one)).collect();
         variables.extend(&captured);
         let (signature, number) = (signature(function), self.routines.len() as u32);
-        let (of, levels) = (function_type(&signature), levels(self.deepest - self.depth));
+        let (of, levels) = (function_type(&signature), levels(body.height()));
         let closure = Operation::Closure(number, None, signature.clone());
         self.routines.push(Some(Routine {
             name: None,

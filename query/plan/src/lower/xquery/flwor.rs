@@ -5,6 +5,7 @@ use vertq_syntax::{ItemType, Occurrence, SequenceType, Span};
 use vertq_values::{Atomic, AtomicType, Collation, Result};
 
 use super::binder::{Binder, conditions};
+use super::members::ordered_variable;
 use super::operators::{boolean, comparand, exists, not};
 use super::types::{ATOMIC, Type, Typed};
 use crate::tree::{Edge, Expr, GroupingKey, Kind, Op, Operator, OrderKey, Windows};
@@ -28,6 +29,23 @@ pub fn sort_only_first(value: &mut Expr, items: usize) {
     {
         *limit = Some(items);
     }
+}
+
+/// The paths that must have nodes if a loop is to have rows. As tests, a twig can answer them first.
+fn filled_sources(operators: &[Operator]) -> Vec<Expr> {
+    let is_branch = |value: &&Expr| {
+        let (start, steps) = value.as_path();
+        let tests = || steps.iter().flat_map(|step| &step.predicates);
+        matches!(start.op, Op::Variable(_))
+            && tests().next().is_some()
+            && tests().all(|test| matches!(&test.op, Op::Compare(_, _, sides) if sides[1].as_literal().is_some()))
+            && !value.uses.has_effect()
+            && !operators.iter().flat_map(Operator::bound).any(|own| value.uses.has(own))
+    };
+    let sources = operators.iter().filter_map(|one| {
+        if let Operator::Unnest { value, .. } = one { Some(value) } else { None }
+    });
+    sources.filter(is_branch).cloned().collect()
 }
 
 impl<'a> Binder<'a> {
@@ -75,13 +93,20 @@ impl<'a> Binder<'a> {
                 _ => Ok(Typed::literal(Atomic::Boolean(true), span)),
             }
         })?;
-        let found = exists(self.finish(pipeline, witness, span));
+        let mut tests =
+            if bindings.len() > 1 { filled_sources(&pipeline.operators) } else { Vec::new() };
+        let mut found = exists(self.finish(pipeline, witness, span));
+        if !tests.is_empty() {
+            tests.push(found);
+            found = Typed::boolean(Op::And(tests), span).expr;
+        }
         Ok(if is_every { not(found, span) } else { boolean(found).at(span) })
     }
 
     /// A loop that only chooses among the items of a sequence is a join, which keeps their order.
-    fn finish(&self, pipeline: Pipeline, result: Typed, span: &Span) -> Typed {
-        let Pipeline { operators, rows, tries, .. } = pipeline;
+    fn finish(&mut self, pipeline: Pipeline, mut result: Typed, span: &Span) -> Typed {
+        let Pipeline { mut operators, rows, tries, .. } = pipeline;
+        self.read_before_grouping(&mut operators, &mut result);
         let of = result.of.for_each_of(&rows);
         let mut whole = self.looped(operators, result, of, tries, span);
         let Op::Loop(operators, result) = &mut whole.expr.op else { return whole };
@@ -197,11 +222,11 @@ impl<'a> Binder<'a> {
             keys.push(GroupingKey { variable, value, collation: self.collation(*collation) });
             bound.push((name.clone(), key));
         }
+        let ordered = ordered_variable(&pipeline.operators);
         for (name, value) in self.scope.variables.split_off(pipeline.first) {
-            let (variable, all) = self.fresh(
-                value.of.counted(value.of.allows_empty(), true).unsorted(),
-                &value.expr.span,
-            );
+            let is_sorted = matches!(value.expr.op, Op::Variable(own) if Some(own) == ordered);
+            let of = Type { is_sorted, ..value.of.counted(value.of.allows_empty(), true) };
+            let (variable, all) = self.fresh(of, &value.expr.span);
             members.push((variable, value.expr));
             self.scope.variables.push((name, all));
         }

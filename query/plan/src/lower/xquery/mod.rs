@@ -12,6 +12,7 @@ mod call;
 mod declarations;
 mod expression;
 mod flwor;
+mod members;
 mod modules;
 mod operators;
 mod path;
@@ -20,14 +21,19 @@ mod types;
 
 use vertq_functions::Environment;
 use vertq_syntax::xquery::{self as syntax, Module, ModuleKind};
-use vertq_values::{Error, Result};
+use vertq_values::{Error, Result, stack};
 
+use crate::height::levels;
 use crate::program::{Global, Libraries, Program};
 use crate::settings::Settings;
 use crate::uses::FIRST_VARIABLE;
-use binder::{Binder, Declared, Focus, Progress, Scope, levels};
+use binder::{Binder, Declared, Focus, Progress, Scope};
 use modules::Unit;
 use types::Typed;
+
+/// The stack that lowering takes beforehand, by the length of the query.
+const BYTES_PER_LEVEL: usize = 128;
+const MOST_LEVELS: usize = 256;
 
 /// The environment must have what the main module's prolog sets. An error in a library has its
 /// place in its message already.
@@ -39,7 +45,10 @@ pub fn lower(module: &Module, environment: &Environment, settings: &Settings) ->
     let mut texts = Libraries::default();
     let lowered = modules::read_libraries(module, environment, &mut texts).and_then(|libraries| {
         let units = modules::link(module, &libraries, environment)?;
-        program(body, &units, environment, settings)
+        // A chain of operators is flat in the syntax tree, but not in the plan that is walked here.
+        let levels =
+            if libraries.is_empty() { body.span.end / BYTES_PER_LEVEL } else { MOST_LEVELS };
+        stack::with_room(levels.min(MOST_LEVELS), || program(body, &units, environment, settings))
     });
     match lowered {
         Ok(mut program) => {
@@ -85,7 +94,6 @@ fn program<'a>(
         scope: Scope { focus: Focus::Initial, ..Scope::default() },
         next_variable: FIRST_VARIABLE,
         depth: 0,
-        deepest: 0,
         size: 0,
         tries: 0,
     };
@@ -100,11 +108,15 @@ fn program<'a>(
         is_declared: false,
         module: 0,
     };
-    Ok(Program {
+    let mut program = Program {
         body,
         routines: binder.routines.into_iter().flatten().collect(),
         globals: binder.globals.into_iter().map(|global| global.unwrap_or_else(unused)).collect(),
         libraries: Libraries::default(),
-        levels: levels(binder.deepest),
-    })
+        levels: 0,
+    };
+    let mut height = 0;
+    program.for_each_expr_mut(&mut |expr, _| height = height.max(expr.height()));
+    program.levels = levels(height);
+    Ok(program)
 }

@@ -8,7 +8,7 @@ use vertq_values::{Arithmetic, Atomic, AtomicType, Collation, Comparison, Result
 use super::binder::Binder;
 use super::types::{NODE, Type, Typed, exprs, occurrence};
 use crate::operation::Operation;
-use crate::tree::{Expr, Kind, Op, Step, Unlabelled};
+use crate::tree::{Expr, Kind, Op, Places, Step, Unlabelled};
 
 /// An expression whose truth the executor knows how to take: a boolean, or nodes.
 pub fn truth(value: Typed) -> Expr {
@@ -199,7 +199,14 @@ impl<'a> Binder<'a> {
         Typed::boolean(Op::Compare(comparison, Coercion::Standard, sides.into()), span)
     }
 
-    /// The nodes behind `data(nodes)`, `nodes/string()` or `nodes/number()`, if they compare with the
+    /// Whether the tables show that every node there is a number.
+    pub fn are_numbers(&self, places: &Places) -> bool {
+        let mut columns = places.columns.iter().map(|&id| self.data.column(id));
+        !places.unlabelled
+            && columns.all(|column| column.profile().numbers == u64::from(column.rows))
+    }
+
+    /// The nodes behind `nodes/string()` or `nodes/number()`, if they compare with the
     /// `other` side in the same way.
     fn as_nodes(&self, value: Typed, other: &Type) -> Typed {
         let is_call = |expr: &Expr, name| {
@@ -214,15 +221,11 @@ impl<'a> Binder<'a> {
             Op::Map(crate::FOCUS, sides)
                 if let Some(places) = sides[0].places().filter(|it| !it.unlabelled) =>
             {
-                let is_numeric = |&id: &u32| {
-                    let column = self.data.column(id);
-                    column.profile().numbers == u64::from(column.rows)
-                };
                 let is_same = is_call(&sides[1], "fn:string")
                     && other.holds_atomic(AtomicType::String)
                     || matches!(&sides[1].op, Op::Convert(Conversion::Number, _, of) if of.is_focus())
                         && other.holds_atomic(AtomicType::Numeric)
-                        && places.columns.iter().all(is_numeric);
+                        && self.are_numbers(places);
                 is_same.then_some((&sides[0], places))
             }
             _ => None,
