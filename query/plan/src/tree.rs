@@ -139,6 +139,8 @@ pub struct Reduction {
     pub key: Expr,
     pub property: Expr,
     pub coercion: Coercion,
+    /// How many rows the scan is estimated to have without it.
+    pub rows: f64,
 }
 
 #[derive(Clone, Debug)]

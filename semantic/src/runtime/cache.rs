@@ -41,6 +41,10 @@ impl<K: Hash + Eq> Cache<K> {
         Ok(kept.downcast().unwrap_or(built))
     }
 
+    pub fn has<T: Any>(&self, key: K) -> bool {
+        locked(&self.0).contains_key(&(key, TypeId::of::<T>()))
+    }
+
     /// Forgets all entries if there are more than `most`.
     pub fn limit(&self, most: usize) {
         let mut entries = locked(&self.0);

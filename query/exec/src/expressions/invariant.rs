@@ -25,6 +25,10 @@ pub fn evaluate(cx: &Context<'_>, id: u32, inner: &Expr, batch: &Batch) -> Resul
     })
 }
 
+pub fn is_computed(cx: &Context<'_>, invariant: &Expr) -> bool {
+    cx.runtime().by_plan.has::<Sequences>(invariant.id)
+}
+
 /// Gives each row the nodes of a scan: those of its own document, if the scan starts at the root.
 pub fn by_document(
     cx: &Context<'_>,

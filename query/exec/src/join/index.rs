@@ -9,15 +9,16 @@ use vertq_values::{Comparison, Result};
 
 use crate::batch::Batch;
 use crate::context::Context;
+use crate::expressions::invariant;
 use crate::matching::content::{distinct_texts, owners_of_values};
 use crate::matching::select;
 
 /// The part of the join's list that the rows can match, if they are few.
 pub fn reduced_list(cx: &Context<'_>, join: &Join, batch: &Batch) -> Result<Option<Sequences>> {
-    let Some((key, _)) = join.index.filter(|(_, items)| batch.len as f64 * FEED_RATIO < *items)
-    else {
-        return Ok(None);
+    let is_worth_it = |&(_, items): &(usize, f64)| {
+        batch.len as f64 * FEED_RATIO < items && !invariant::is_computed(cx, &join.right)
     };
+    let Some((key, _)) = join.index.filter(is_worth_it) else { return Ok(None) };
     let key = &join.keys[key];
     let Some(owners) = owners(cx, &key.given, batch, &key.own, key.coercion)? else {
         return Ok(None);
@@ -26,12 +27,15 @@ pub fn reduced_list(cx: &Context<'_>, join: &Join, batch: &Batch) -> Result<Opti
     Ok(Some(Sequences::same(Items::Nodes(nodes), batch.len)))
 }
 
-/// The only nodes that a scan's rows can be, if they are to have partners.
+/// The only nodes that a scan's rows can be, if they are to have partners and those are few.
 pub fn reduced_rows(cx: &Context<'_>, reduction: &Reduction) -> Result<Option<NodeSet>> {
-    let Reduction { partners, variable, key, property, coercion } = reduction;
+    let Reduction { partners, variable, key, property, coercion, rows } = reduction;
     let timing = cx.timing().estimated(|| estimate::rows(cx.data(), partners));
     let items = cx.evaluate(partners, &Batch::of_len(1))?.packed(cx.runtime())?.1;
     timing.done(items.len(), |pen| format!("to feed: {}", pen.source(&partners.span)));
+    if items.len() as f64 * FEED_RATIO >= *rows {
+        return Ok(None);
+    }
     owners(cx, key, &Batch::of_items(*variable, items), property, *coercion)
 }
 

@@ -5,7 +5,7 @@ use vertq_semantic::Collection;
 use vertq_values::Comparison;
 
 use super::planner::Planner;
-use crate::estimate::{self, FEED_RATIO};
+use crate::estimate;
 use crate::rule::Rule;
 use crate::tree::{Expr, Join, JoinKey, Kind, Op, Operator, Reduction};
 
@@ -18,7 +18,7 @@ pub fn allow_index(join: &mut Join, planner: &Planner<'_>) {
     }
 }
 
-/// Lets each join whose list is much smaller than the scan feed the scan.
+/// Lets each join whose list seems smaller than the scan feed the scan, if it turns out much smaller.
 pub fn reduce_scan(operators: &mut [Operator], planner: &Planner<'_>) {
     let [Operator::Scan(scan), rest @ ..] = operators else { return };
     for operator in rest.iter_mut().filter(|_| planner.allows(Rule::FeedJoins)) {
@@ -38,12 +38,11 @@ pub fn reduce_scan(operators: &mut [Operator], planner: &Planner<'_>) {
         };
         let [partners, rows] =
             [&join.right, &scan.path].map(|path| estimate::rows(planner.data, path));
-        if partners * FEED_RATIO < rows {
+        if partners < rows {
             planner.log(Some(Rule::FeedJoins), |pen| pen.key(key));
             let (coercion, property, key) = (key.coercion, key.given.clone(), key.own.clone());
             let (partners, variable) = (join.right.clone(), join.variable);
-            scan.reductions.push(Reduction { partners, variable, key, property, coercion });
-            join.index = None;
+            scan.reductions.push(Reduction { partners, variable, key, property, coercion, rows });
         }
     }
 }
