@@ -4,9 +4,11 @@
 import subprocess
 import sys
 
-SUITES = ["twig", "output", "group", "inputs", "cliffs", "files", "functions"]
+WITH_TWINS = ["twig", "output", "group", "cliffs"]
+SUITES = [*WITH_TWINS, "inputs", "files", "functions", "xmark", "tables"]
 
 if __name__ == "__main__":
     for flags in [[], ["--store"]]:
         command = [sys.executable, "../shared/check", "--vertq", sys.argv[1], *flags]
         subprocess.run([*command, *SUITES], check=True)
+        subprocess.run([*command, "--xquery", *WITH_TWINS], check=True)

@@ -22,7 +22,7 @@ impl Database {
         let (query, planned) = self.plan_xquery(query, options, false)?;
         let parameters =
             query.attempt(|| Parameters::from_options(&planned.environment, &planned.output))?;
-        let items = query.attempt(|| planned.run())?.into_vec();
+        let items = query.attempt(|| planned.run())?;
         Ok(Sequence { query, environment: planned.environment, parameters, items })
     }
 

@@ -1,9 +1,11 @@
 //! The result of an XQuery.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::io::Write;
 
 use vertq_functions::serialize::{Parameters, serialize, serialize_to, write_items};
+use vertq_functions::vector::Items;
 use vertq_functions::{Environment, Item};
 
 use super::prepared::XQuery;
@@ -17,7 +19,7 @@ pub struct Sequence {
     pub(super) query: XQuery,
     pub(super) environment: Environment,
     pub(super) parameters: Parameters,
-    pub(super) items: Vec<Item>,
+    pub(super) items: Items,
 }
 
 impl Sequence {
@@ -48,18 +50,23 @@ impl Sequence {
 
     /// The items as the query's `output:` options say: by default as XML, one to a line.
     pub fn to_text(&self) -> Result<String> {
-        self.query.attempt(|| serialize(&self.environment, &self.items, &self.parameters))
+        self.query.attempt(|| serialize(&self.environment, &self.boxed(), &self.parameters))
     }
 
     /// Writes [`Self::to_text`] and a newline, in the query's output encoding and in large pieces.
     pub fn serialize(&self, out: impl Write) -> Result<()> {
         let write = &mut writing(out);
-        self.query.attempt(|| serialize_to(&self.environment, &self.items, &self.parameters, write))
+        self.query
+            .attempt(|| serialize_to(&self.environment, &self.boxed(), &self.parameters, write))
     }
 
     /// Writes a line of JSON for each item, with its `type` and its `value`.
     pub fn write_items(&self, out: impl Write) -> Result<()> {
-        self.query.attempt(|| write_items(&self.environment, &self.items, &mut writing(out)))
+        self.query.attempt(|| write_items(&self.environment, &self.boxed(), &mut writing(out)))
+    }
+
+    fn boxed(&self) -> Cow<'_, [Item]> {
+        self.items.as_boxed().map_or_else(|| self.items.clone().into_vec().into(), Cow::from)
     }
 }
 

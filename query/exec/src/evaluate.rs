@@ -3,7 +3,7 @@
 use vertq_functions::operators::{Coercion, Conversion, calculate, compare, convert};
 use vertq_functions::vector::{Numbers, Sequences};
 use vertq_functions::{Call, Environment, NoPlan};
-use vertq_plan::{Expr, Op};
+use vertq_plan::{Expr, Op, Operator};
 use vertq_values::{Atomic, Error, Result};
 
 use crate::batch::Batch;
@@ -125,6 +125,9 @@ fn compute(cx: &Context<'_>, expr: &Expr, batch: &Batch) -> Result<Sequences> {
         }
         Op::Aggregate(aggregate) => reduce::each_row(cx, aggregate, batch),
         Op::Map(variable, sides) => map::evaluate(cx, *variable, sides, batch),
+        Op::Loop(operators, _) if rows > 1 && matches!(operators[..], [Operator::Scan(_), ..]) => {
+            Ok(compute(cx, expr, &Batch::of_len(1))?.repeated(rows))
+        }
         Op::Loop(operators, result) => {
             let inner = cx.run(operators, Rows::each_of(batch.slice_for(&expr.uses, 0..rows)))?;
             map::flattened(cx, &inner.runs, cx.evaluate_morsels(result, &inner.batch)?)

@@ -6,10 +6,10 @@ use vertq_semantic::runs::Runs;
 use vertq_syntax::{ItemType, Occurrence, SequenceType};
 use vertq_values::{Atomic, AtomicType, Error, Result, counted};
 
-use crate::closure::per_row;
 use crate::containers::Keys;
 use crate::environment::Environment;
 use crate::item::{Array, Item, Map, Value};
+use crate::layout::{Columns, Layout};
 use crate::typing::{atomize, coerce};
 use crate::vector::Sequences;
 
@@ -36,8 +36,7 @@ pub fn construct_map(
         Ok(Arc::new(own))
     };
     if rows > 0 && keys.iter().all(Sequences::is_uniform) {
-        let keys = keys_of(0)?;
-        return Ok(per_row(values, rows, |values| Map::new(keys.clone(), values).into()));
+        return Ok(Columns::make(Layout::Map(keys_of(0)?, values), rows));
     }
     let mut values: Vec<_> = values.into_iter().map(Sequences::into_values).collect();
     let map = |row| {
@@ -49,7 +48,7 @@ pub fn construct_map(
 
 /// `[member, ...]` for each row.
 pub fn square_array(members: Vec<Sequences>, rows: usize) -> Sequences {
-    per_row(members, rows, |members| members.collect::<Array>().into())
+    Columns::make(Layout::Square(members), rows)
 }
 
 /// `array { items }` for each row.
@@ -60,10 +59,7 @@ pub fn curly_array(environment: &Environment, items: Sequences) -> Result<Sequen
     }
     let (runs, items) = items.packed(&environment.runtime)?;
     environment.runtime.check_fits(items.len(), size_of::<Value>(), "members of arrays")?;
-    let array = |range: std::ops::Range<usize>| {
-        range.map(|index| Value::One(items.get(index))).collect::<Array>().into()
-    };
-    Ok(Sequences::from_items(runs.ranges().map(array).collect()))
+    Ok(Columns::make(Layout::Curly(runs, items), rows))
 }
 
 /// `bases?(keys)`, or `bases?*` without keys. The keys are atomized here.

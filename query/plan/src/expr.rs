@@ -6,7 +6,7 @@ use vertq_functions::Intrinsic;
 use vertq_syntax::{Axis, ItemType, Occurrence, SequenceType, Span};
 use vertq_values::{Atomic, AtomicType, Comparison, Number, ValueType};
 
-use crate::tree::{Columns, Content, Expr, Field, Join, Kind, Op, Operator, Places, Step};
+use crate::tree::{Columns, Content, Expr, Field, Join, Kind, Op, Operator, Places, RowScan, Step};
 use crate::uses::{EFFECT, FOCUS, POSITION, ROOT, SIZE, Uses, Variable};
 use crate::walk::Place;
 
@@ -254,6 +254,13 @@ impl Step {
 
     pub fn fits_twig(&self) -> bool {
         self.axis.is_downward() && self.unlabelled.is_none() && self.is_context_free()
+    }
+}
+
+impl RowScan {
+    pub fn new(path: Expr, variable: Variable) -> Self {
+        let (steps, reductions, required) = Default::default();
+        Self { path, variable, steps, reductions, required }
     }
 }
 

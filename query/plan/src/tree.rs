@@ -25,7 +25,7 @@ pub struct Plan {
 /// grouped, sorted and limited by themselves.
 #[derive(Clone, Debug)]
 pub enum Operator {
-    /// A row for each node of a path, which becomes the focus. It is the first operator.
+    /// A row for each node of a path. It is the first operator, of a plan that runs once.
     Scan(Box<RowScan>),
     /// A row for each item of each row's sequence.
     Unnest {
@@ -123,6 +123,7 @@ pub struct Edge {
 #[derive(Clone, Debug)]
 pub struct RowScan {
     pub path: Expr,
+    pub variable: Variable,
     /// Variables for the nearest nodes that matched steps of the path, by the step's index.
     pub steps: Vec<(usize, Variable)>,
     /// Joined paths whose values shrink the lists before the match.

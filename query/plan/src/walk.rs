@@ -220,7 +220,9 @@ impl Operator {
     /// The variables that it binds.
     pub fn bound(&self) -> Vec<Variable> {
         match self {
-            Self::Scan(scan) => scan.steps.iter().map(|step| step.1).chain([FOCUS]).collect(),
+            Self::Scan(scan) => {
+                scan.steps.iter().map(|step| step.1).chain([scan.variable]).collect()
+            }
             Self::Unnest { variable, position, .. } => {
                 position.iter().chain([variable]).copied().collect()
             }

@@ -71,6 +71,7 @@ pub struct Derived {
     /// For each element, the lengths of its first text and of the text after it.
     pub(crate) text_lengths: OnceLock<Box<[[u32; 2]]>>,
     pub(super) not_numbers: OnceLock<Box<[u32]>>,
+    pub(super) is_padded: OnceLock<bool>,
     pub(super) parent_order: OnceLock<Box<ParentOrder>>,
     pub(super) child_offsets: OnceLock<Box<[u32]>>,
 }
@@ -130,6 +131,17 @@ impl Column {
             let start = starts.next().unwrap_or(0);
             self.heap.text(start..start + length as usize)
         });
+    }
+
+    /// Whether some value has outer whitespace. It reads each distinct value once.
+    pub fn is_padded(&self, dictionary: &Dictionary) -> bool {
+        let bytes = |code| {
+            let value = self.value(dictionary.first_row(code));
+            value.len() as u64 * dictionary.postings_of(code).len() as u64
+        };
+        let is_padded =
+            || (0..dictionary.distinct).map(bytes).sum::<u64>() < self.spans.total_bytes;
+        *self.derived.is_padded.get_or_init(is_padded)
     }
 
     /// A node's text without outer whitespace.

@@ -107,10 +107,12 @@ fn hashed<T: Copy, K: Hash + Eq>(
 fn text_codes<'t>(texts: &[&'t str], codes: &mut Vec<u32>) -> Vec<&'t str> {
     let (mut table, mut distinct) = (HashMap::new(), Vec::new());
     for run in texts.chunk_by(|a, b| std::ptr::eq(*a, *b)) {
-        let code = *table.entry(run[0]).or_insert_with(|| {
-            distinct.push(run[0]);
-            distinct.len() as u32 - 1
-        });
+        // An empty text may point nowhere, and comparing it then stalls the processor.
+        let code =
+            *table.entry(Some(run[0]).filter(|text| !text.is_empty())).or_insert_with(|| {
+                distinct.push(run[0]);
+                distinct.len() as u32 - 1
+            });
         codes.resize(codes.len() + run.len(), code);
     }
     distinct
@@ -122,22 +124,28 @@ pub fn coded(cx: &Context<'_>, values: Sequences, cast: Cast) -> Result<Coded> {
         && cast.value_type == ValueType::Text
         && cast.coercion == Coercion::Trimmed
         && present_nodes(cx.data(), nodes).is_none()
+        && let Some(coded) = by_dictionaries(cx, &runs, nodes, cast.coercion)
     {
-        let mut codes = None;
-        let texts = Texts::borrowed(&cx.environment.corpus, |corpus| {
-            let texts;
-            (codes, texts) = dictionary_codes(&corpus.data, nodes).unzip();
-            texts.unwrap_or_default()
-        });
-        if let Some(codes) = codes {
-            return Ok(Coded {
-                runs,
-                codes,
-                values: Cells::new(ValueType::Text, Data::Text(texts)),
-            });
-        }
+        return Ok(coded);
     }
     Ok(Coded::new(runs, &cast.apply(cx.environment, items)?))
+}
+
+/// The values of nodes as text, if their columns' dictionaries hold those.
+pub fn by_dictionaries(
+    cx: &Context<'_>,
+    runs: &Runs,
+    nodes: &[Node],
+    coercion: Coercion,
+) -> Option<Coded> {
+    let mut codes = None;
+    let texts = Texts::borrowed(&cx.environment.corpus, |corpus| {
+        let texts;
+        (codes, texts) = dictionary_codes(&corpus.data, nodes, coercion).unzip();
+        texts.unwrap_or_default()
+    });
+    let values = Cells::new(ValueType::Text, Data::Text(texts));
+    Some(Coded { codes: codes?, runs: runs.clone(), values })
 }
 
 /// A code for each object: by its name and declared key, else by its node.
@@ -168,12 +176,18 @@ pub fn identities(cx: &Context<'_>, objects: Sequences) -> Result<Coded> {
 }
 
 /// Only each column's distinct values are read, and only hashed if there are several columns.
-fn dictionary_codes<'a>(data: &'a Collection, nodes: &[Node]) -> Option<(Vec<u32>, Vec<&'a str>)> {
+fn dictionary_codes<'a>(
+    data: &'a Collection,
+    nodes: &[Node],
+    coercion: Coercion,
+) -> Option<(Vec<u32>, Vec<&'a str>)> {
     let usable = |node: Node| {
         let is_trimmed = node.is_labelled() && !data.keeps_padding(node.column());
         let column = is_trimmed.then(|| data.column(node.column()))?;
         let dictionary = column.suits_dictionary().then(|| column.dictionary())?;
-        (dictionary.distinct as usize <= 8 * nodes.len()).then_some((column, dictionary))
+        let is_usable = dictionary.distinct as usize <= 8 * nodes.len()
+            && (coercion == Coercion::Trimmed || !column.is_padded(dictionary));
+        is_usable.then_some((column, dictionary))
     };
     let first = *nodes.first()?;
     let mut codes = Vec::with_capacity(nodes.len());

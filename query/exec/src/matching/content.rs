@@ -157,24 +157,24 @@ pub fn passing(
         }
         Test::Literal(test) => (cx.data(), test),
     };
-    // The tables hold trimmed values, so they can only narrow the search for one that is not.
-    let narrowed = match &test.literal {
-        Literal::Text(text)
-            if by_tables
-                && test.comparison == Comparison::Equal
-                && test.coercion != Coercion::Trimmed
-                && !candidates.labelled().iter().any(|part| data.keeps_padding(part.0)) =>
-        {
-            let loose = ValueTest {
-                literal: Literal::Text(trim(text).into()),
-                coercion: Coercion::Trimmed,
-                ..*test
-            };
-            Some(passing(cx, &Test::Literal(loose), candidates, true)?)
-        }
-        _ => None,
-    };
-    Ok(narrowed.as_ref().unwrap_or(candidates).narrowed(|id, rows| {
+    // The tables hold trimmed values. One of those is the whole value if it is as long.
+    if let Literal::Text(text) = &test.literal
+        && by_tables
+        && test.comparison == Comparison::Equal
+        && test.coercion != Coercion::Trimmed
+        && !candidates.labelled().iter().any(|part| data.keeps_padding(part.0))
+    {
+        let (literal, coercion) = (Literal::Text(trim(text).into()), Coercion::Trimmed);
+        let loose = Test::Literal(ValueTest { literal, coercion, ..*test });
+        let is_padded = trim(text).len() < text.len();
+        return Ok(passing(cx, &loose, candidates, true)?.narrowed(|id, rows| {
+            match Node::new(id, 0).is_labelled() && !is_padded {
+                true => rows.filter(|row| data.column(id).span(row).len() == text.len()),
+                false => rows.filter(|row| data.string_value(Node::new(id, row)) == &**text),
+            }
+        }));
+    }
+    Ok(candidates.narrowed(|id, rows| {
         cx.runtime().check_cancelled();
         match if by_tables { test.probe(data, id) } else { Probe::Text } {
             Probe::Never => Rows::NONE,

@@ -67,7 +67,11 @@ pub fn run(
 
 /// Splits each group by a key. Also gives each new group's old group and code; the code of the
 /// null group is [`NO_ROW`].
-fn split(cx: &Context<'_>, members: &Members, key: &Coded) -> Result<(Members, Vec<(u32, u32)>)> {
+pub fn split(
+    cx: &Context<'_>,
+    members: &Members,
+    key: &Coded,
+) -> Result<(Members, Vec<(u32, u32)>)> {
     let values = members.of_values(cx.runtime(), &key.runs, None)?;
     let null = key.values.len() as u32;
     let width = null as usize + 1;

@@ -47,7 +47,7 @@ pub fn run(cx: &Context<'_>, scan: &RowScan) -> Result<Rows> {
     for &(step, variable) in &scan.steps {
         batch.bind(variable, NodeLists::single(matched_at(data, scan, step, &sets, &nodes)).into());
     }
-    batch.bind(FOCUS, NodeLists::single(nodes).into());
+    batch.bind(scan.variable, NodeLists::single(nodes).into());
     Ok(Rows::all_of(batch))
 }
 

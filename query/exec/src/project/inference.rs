@@ -7,30 +7,43 @@ use vertq_functions::vector::{Cells, Data, Items, Numbers, Texts};
 use vertq_functions::{Environment, Item, NodeRef};
 use vertq_semantic::model::DeclaredType;
 use vertq_semantic::table::ColumnId;
-use vertq_semantic::{Anchor, Collection, Node};
-use vertq_values::{Atomic, Number, Profile, Result, ValueType, trim};
+use vertq_semantic::{Anchor, Collection, Node, column_runs};
+use vertq_values::{Atomic, Error, Number, Profile, Result, ValueType, trim};
 
-pub fn cells(environment: &Environment, items: &[&Item]) -> Result<Cells> {
-    let value_type = value_type(environment, items)?;
+/// The parts lie one after another.
+pub fn cells(environment: &Environment, parts: Vec<Items>) -> Result<Cells> {
+    let value_type = value_type(environment, &parts)?;
     let cast = Cast::new(value_type, false, Coercion::Trimmed);
-    if let Some(nodes) = items.iter().map(|item| item.as_node()).collect::<Option<Vec<_>>>() {
-        return cast.of_nodes(environment, &nodes);
-    }
-    let number = |item: &&Item| match item.as_atomic()? {
+    let parts = parts.into_iter().map(|items| cast_items(environment, cast, items));
+    Ok(Cells::concat(value_type, parts.collect::<Result<_>>()?))
+}
+
+fn cast_items(environment: &Environment, cast: Cast, items: Items) -> Result<Cells> {
+    let value_type = cast.value_type;
+    let items = match (items, value_type) {
+        (Items::Texts(texts) | Items::Untyped(texts), ValueType::Text) => {
+            return Ok(Cells::new(value_type, Data::Text(texts)));
+        }
+        (Items::Numbers(numbers), ValueType::Float) => {
+            return Ok(Cells::new(value_type, Data::Float(numbers.into_doubles())));
+        }
+        (numbers @ Items::Numbers(_), _) if value_type.is_number() => {
+            return cast.apply(environment, numbers);
+        }
+        (other, _) => match other.into_nodes() {
+            Ok(nodes) => return cast.of_nodes(environment, &nodes),
+            Err(other) => other.into_vec(),
+        },
+    };
+    let number = |item: &Item| match item.as_atomic().filter(|_| value_type.is_number())? {
         // By its digits, so that 0.1 stays 0.1.
         Atomic::Float(value) => value.to_string().parse().ok().map(Number::Float),
         other => other.to_number(),
     };
-    if let Some(numbers) = items.iter().map(number).collect::<Option<Vec<_>>>() {
-        return match value_type {
-            ValueType::Float => {
-                let values = numbers.into_iter().map(Number::to_f64).collect();
-                Ok(Cells::new(value_type, Data::Float(values)))
-            }
-            _ => cast.apply(environment, Items::Numbers(Numbers::Each(numbers))),
-        };
+    if let Some(numbers) = items.iter().map(number).collect() {
+        return cast_items(environment, cast, Items::Numbers(Numbers::Each(numbers)));
     }
-    let texts = Texts::try_build(items.len(), |index, out| write(environment, items[index], out))?;
+    let texts = Texts::try_build(items.len(), |index, out| write(environment, &items[index], out))?;
     match value_type {
         ValueType::Text => Ok(Cells::new(value_type, Data::Text(texts))),
         _ => cast.apply(environment, Items::Texts(texts)),
@@ -53,19 +66,33 @@ fn write(environment: &Environment, item: &Item, out: &mut String) -> Result<()>
 }
 
 /// The type that all items share, or else text.
-fn value_type(environment: &Environment, items: &[&Item]) -> Result<ValueType> {
+fn value_type(environment: &Environment, parts: &[Items]) -> Result<ValueType> {
     let (data, mut profile, mut columns) = (environment.data(), Profile::default(), HashSet::new());
-    let mut last = None;
-    for item in items {
+    let mut add = |item: &Item, profile: &mut Profile| {
         match (item, NodeRef::new(environment, item)) {
-            (Item::Atomic(atomic), _) => add_atomic(atomic, &mut profile),
+            (Item::Atomic(atomic), _) => add_atomic(atomic, profile),
             (Item::Node(node), _) if let Some(column) = column_of(data, *node) => {
-                if last.replace(column) != Some(column) {
-                    columns.insert(column);
-                }
+                columns.insert(column);
             }
             (_, Some(node)) => _ = profile.add(trim(&node.string_value()?)),
             _ => profile.flags |= Profile::TEXT,
+        }
+        Ok::<_, Error>(())
+    };
+    for items in parts {
+        match items {
+            Items::Texts(_) | Items::Untyped(_) | Items::Unboxed(_) => {
+                profile.flags |= Profile::TEXT
+            }
+            Items::Numbers(Numbers::Doubles(_)) => profile.flags |= Profile::EXPONENT,
+            Items::Nodes(nodes) => {
+                for run in column_runs(nodes) {
+                    let deciding = if run[0].is_labelled() { &run[..1] } else { run };
+                    deciding.iter().try_for_each(|&node| add(&Item::Node(node), &mut profile))?;
+                }
+            }
+            Items::Mixed(items) => items.iter().try_for_each(|item| add(item, &mut profile))?,
+            typed => (0..typed.len()).try_for_each(|at| add(&typed.get(at), &mut profile))?,
         }
     }
     let (computed, mut declared) = (profile.kinds(), Vec::new());

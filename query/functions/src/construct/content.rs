@@ -73,6 +73,9 @@ impl Content {
                         has_attributes |= is_of_tag(node.kind());
                     }
                 }
+                (Items::Unboxed(_), _) => {
+                    return Self::new(environment, content.flattened(environment)?);
+                }
                 _ => break,
             }
         }

@@ -81,7 +81,7 @@ fn string(mut call: Call<'_>) -> Result<Sequences> {
         items => items.firsts(),
     };
     let atomics = match items {
-        Items::Mixed(items) => {
+        _ if let Some(items) = items.as_boxed() => {
             let text = |item| string_of(environment, item).map(Item::Atomic);
             Items::Mixed(items.iter().map(text).collect::<Result<_>>()?)
         }

@@ -52,6 +52,7 @@ fn family(side: &Sequences) -> Family {
         (Some(Items::Booleans(_)), _) => Family::Booleans,
         (Some(Items::Cells(cells)), _) if cells.is_numeric() => Family::Exact,
         (Some(Items::Texts(_) | Items::Cells(_)), _) => Family::Texts,
+        (Some(Items::Unboxed(_)), _) => Family::Other,
         (Some(Items::Mixed(items)), _) => {
             let families = items.iter().map(|item| family_of(item.as_atomic()));
             let common = families.reduce(|a, b| match (a, b) {

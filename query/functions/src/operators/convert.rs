@@ -80,10 +80,9 @@ pub fn convert(
             let (runs, items) = input.firsts();
             Sequences::Packed(runs, items)
         }
-        Conversion::Texts => {
-            let (runs, items) = input.packed(&environment.runtime)?;
-            Sequences::Packed(runs, Items::Texts(coercion.texts(environment, items)))
-        }
+        Conversion::Texts => input.map(&environment.runtime, |items| {
+            Ok(Items::Texts(coercion.texts(environment, items)))
+        })?,
         Conversion::Numbers => input.map(&environment.runtime, |items| {
             Ok(Items::Numbers(coercion.numbers(environment, items)))
         })?,

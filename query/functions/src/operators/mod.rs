@@ -19,6 +19,6 @@ pub use comparands::{Comparands, Domain, doubles};
 pub use compare::compare;
 pub use convert::{Conversion, convert};
 pub use numerals::Numeral;
-pub use ranks::ranks;
+pub use ranks::{rank, ranks};
 pub use scalars::{comparand, compare_values, signed};
 pub use value_test::{Literal, Probe, ValueTest, units_that_pass};

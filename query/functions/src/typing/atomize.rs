@@ -22,7 +22,7 @@ pub fn atomize(environment: &Environment, sequences: Sequences) -> Result<Sequen
                 Texts::borrowed(&environment.corpus, |corpus| corpus.data.string_values(&nodes));
             Ok((Runs::Single(nodes.len()), Items::Untyped(texts)))
         }
-        Items::Nodes(_) | Items::Mixed(_) => {
+        Items::Nodes(_) | Items::Unboxed(_) | Items::Mixed(_) => {
             let (mut out, mut offsets) = (Vec::with_capacity(items.len()), vec![0]);
             for item in items.into_vec() {
                 atomize_into(environment, &item, &mut out)?;

@@ -145,7 +145,8 @@ pub(super) fn column_type(items: &Items) -> Option<AtomicType> {
         Items::Numbers(Numbers::Doubles(_)) => AtomicType::Double,
         Items::Numbers(Numbers::Fixed { scale: 0, valid: None, .. }) => AtomicType::Integer,
         Items::Numbers(Numbers::Fixed { valid: None, .. }) => AtomicType::Decimal,
-        Items::Nodes(_) | Items::Numbers(_) | Items::Cells(_) | Items::Mixed(_) => return None,
+        Items::Nodes(_) | Items::Numbers(_) | Items::Cells(_) => return None,
+        Items::Unboxed(_) | Items::Mixed(_) => return None,
     })
 }
 

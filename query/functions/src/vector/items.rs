@@ -9,6 +9,7 @@ use vertq_values::{Atomic, AtomicType};
 use super::cells::Cells;
 use super::numbers::Numbers;
 use super::texts::Texts;
+use super::unboxed::Unboxed;
 use crate::item::Item;
 
 #[derive(Clone, Debug)]
@@ -23,6 +24,8 @@ pub enum Items {
     Booleans(Vec<bool>),
     /// Keys and aggregates, in the types of their columns. None is null.
     Cells(Cells),
+    /// Maps or arrays.
+    Unboxed(Unboxed),
     /// The slow exception. An empty column may be of any kind.
     Mixed(Vec<Item>),
 }
@@ -85,6 +88,7 @@ impl Items {
             Self::Numbers(numbers) => numbers.len(),
             Self::Booleans(values) => values.len(),
             Self::Cells(cells) => cells.len(),
+            Self::Unboxed(items) => items.len(),
             Self::Mixed(items) => items.len(),
         }
     }
@@ -102,7 +106,18 @@ impl Items {
             Self::Numbers(numbers) => Atomic::from(numbers.get(index)).into(),
             Self::Booleans(values) => Atomic::Boolean(values[index]).into(),
             Self::Cells(cells) => cells.atomic(index).into(),
+            Self::Unboxed(items) => items.boxed()[index].clone(),
             Self::Mixed(items) => items[index].clone(),
+        }
+    }
+
+    /// The items of a column that holds them one by one.
+    #[inline]
+    pub fn as_boxed(&self) -> Option<&[Item]> {
+        match self {
+            Self::Unboxed(items) => Some(items.boxed()),
+            Self::Mixed(items) => Some(items),
+            _ => None,
         }
     }
 
@@ -133,8 +148,8 @@ impl Items {
             Self::Numbers(numbers) => Self::Numbers(numbers.take(indices)),
             Self::Booleans(values) => Self::Booleans(taken(values, indices)),
             Self::Cells(cells) => Self::Cells(cells.take(indices)),
-            Self::Mixed(items) => {
-                Self::Mixed(indices.iter().map(|&index| items[index as usize].clone()).collect())
+            Self::Unboxed(_) | Self::Mixed(_) => {
+                Self::Mixed(indices.iter().map(|&index| self.get(index as usize)).collect())
             }
         }
     }
@@ -147,6 +162,8 @@ impl Items {
             Self::Numbers(numbers) => Self::Numbers(numbers.slice(range)),
             Self::Booleans(values) => Self::Booleans(values[range].to_vec()),
             Self::Cells(_) => self.take(&range.map(|index| index as u32).collect::<Vec<_>>()),
+            Self::Unboxed(items) if range.len() == items.len() => self.clone(),
+            Self::Unboxed(items) => Self::Mixed(items.boxed()[range].to_vec()),
             Self::Mixed(items) => Self::Mixed(items[range].to_vec()),
         }
     }
@@ -172,11 +189,11 @@ impl Items {
     }
 
     pub fn append(&mut self, more: Self) {
-        let is_text = matches!(self, Self::Texts(_) | Self::Untyped(_));
+        let is_joined = matches!(self, Self::Texts(_) | Self::Untyped(_) | Self::Unboxed(_));
         match self {
             Self::Mixed(all) if !all.is_empty() => all.extend(more.into_vec()),
-            // Joining texts copies all their views, and chains their owners.
-            _ if is_text && more.len() < self.len() / 16 => {
+            // Joining copies all the views or pieces, and chains the owners of texts.
+            _ if is_joined && more.len() < self.len() / 16 => {
                 more.into_vec().into_iter().for_each(|item| self.push(item))
             }
             _ => *self = Self::concat(vec![std::mem::take(self), more]),
@@ -195,7 +212,8 @@ impl Items {
         if !parts.iter().all(is_like_first) {
             return Self::pack(parts.into_iter().flat_map(Self::into_vec).collect());
         }
-        let (mut texts, mut cells, mut parts) = (Vec::new(), Vec::new(), parts.into_iter());
+        let (mut texts, mut cells, mut pieces) = (Vec::new(), Vec::new(), Vec::new());
+        let mut parts = parts.into_iter();
         let mut all = parts.next().unwrap_or_default();
         for part in parts {
             match (&mut all, part) {
@@ -205,6 +223,7 @@ impl Items {
                 (Self::Mixed(all), Self::Mixed(more)) => all.extend(more),
                 (_, Self::Texts(more) | Self::Untyped(more)) => texts.push(more),
                 (_, Self::Cells(more)) => cells.push(more),
+                (_, Self::Unboxed(more)) => pieces.extend_from_slice(more.pieces()),
                 _ => unreachable!("the parts are alike"),
             }
         }
@@ -215,6 +234,7 @@ impl Items {
                 let value_type = first.value_type;
                 Self::Cells(Cells::concat(value_type, [first].into_iter().chain(cells).collect()))
             }
+            Self::Unboxed(first) => Self::Unboxed(Unboxed::new([first.pieces(), &pieces].concat())),
             all => all,
         }
     }

@@ -5,6 +5,7 @@ mod items;
 mod numbers;
 mod sequences;
 mod texts;
+mod unboxed;
 mod values;
 
 pub use cells::{Cells, Data};
@@ -12,4 +13,5 @@ pub use items::Items;
 pub use numbers::{Numbers, both_valid, factor, numbers_compare, size_bound};
 pub use sequences::{Pool, Ranges, Sequences};
 pub use texts::Texts;
+pub use unboxed::{Piece, Unboxed};
 pub use values::Lent;

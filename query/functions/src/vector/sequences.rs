@@ -70,10 +70,8 @@ impl Pool {
 
     /// The items one by one, for kernels that work so.
     pub fn boxed(&self) -> &[Item] {
-        match &self.items {
-            Items::Mixed(items) => items,
-            typed => self.boxed.get_or_init(|| (0..typed.len()).map(|at| typed.get(at)).collect()),
-        }
+        let each = || (0..self.items.len()).map(|at| self.items.get(at)).collect();
+        self.items.as_boxed().unwrap_or_else(|| self.boxed.get_or_init(each))
     }
 }
 

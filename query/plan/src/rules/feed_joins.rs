@@ -26,11 +26,12 @@ pub fn reduce_scan(operators: &mut [Operator], planner: &Planner<'_>) {
             Operator::Unnest {
                 value: Expr { op: Op::Join(join), .. }, keeps_empty: false, ..
             } => join,
-            Operator::Unnest { .. } | Operator::Filter { .. } => continue,
+            Operator::Unnest { .. } | Operator::Bind { .. } | Operator::Filter { .. } => continue,
             _ => break,
         };
         let can_feed = |key: &&JoinKey| {
-            key.given.as_path().0.is_focus() && is_indexed(planner.data, key, &key.given)
+            matches!(key.given.as_path().0.op, Op::Variable(own) if own == scan.variable)
+                && is_indexed(planner.data, key, &key.given)
         };
         let Some(key) = join.keys.iter().find(can_feed).filter(|_| join.right.uses.is_empty())
         else {

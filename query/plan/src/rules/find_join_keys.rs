@@ -131,6 +131,7 @@ fn add_predicate(list: &mut Expr, mut test: Expr) {
     match &mut list.op {
         Op::Path(_, steps) => steps.last_mut().expect("a path has a step").predicates.push(test),
         Op::Filter(_, predicates) => predicates.push(test),
+        Op::Join(join) => add_predicate(&mut join.right, test),
         _ => *list = list.take().filtered(vec![test]),
     }
 }

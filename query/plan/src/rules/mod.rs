@@ -85,6 +85,7 @@ fn finish(expr: &mut Expr, planner: &Planner<'_>) {
             }
             Op::Navigate(navigation) => navigation.step.id = planner.next_id(),
             Op::Join(join) => feed_joins::allow_index(join, planner),
+            Op::Loop(operators, _) => feed_joins::reduce_scan(operators, planner),
             _ => {}
         }
     });

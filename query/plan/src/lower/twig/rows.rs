@@ -71,7 +71,7 @@ impl<'a> Binder<'a> {
             _ => None,
         };
         let steps = self.meanings().filter_map(step).collect();
-        let scan = RowScan { path, steps, reductions: Vec::new(), required: Vec::new() };
+        let scan = RowScan { steps, ..RowScan::new(path, FOCUS) };
         plan.operators.insert(0, Operator::Scan(Box::new(scan)));
         Ok(plan)
     }

@@ -164,6 +164,13 @@ impl<'a> Binder<'a> {
                 );
                 Typed::new(op, Type::atomic(AtomicType::Double), span)
             }
+            (Some(Intrinsic::String), _)
+                if first.is_some_and(|it| it.of.stored.is_some() && !it.of.allows_many()) =>
+            {
+                let node = Box::new(arguments.remove(0).expr);
+                let op = Op::Convert(Conversion::Text, Coercion::Standard, node);
+                Typed::new(op, Type::atomic(AtomicType::String), span)
+            }
             (_, "fn:data") => arguments.remove(0).atomized(),
             (_, "fn:unordered") => arguments.remove(0),
             (_, "fn:zero-or-one") if first.is_some_and(|it| !it.of.allows_many()) => {

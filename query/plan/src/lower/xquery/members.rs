@@ -3,7 +3,7 @@
 use super::binder::Binder;
 use super::types::Typed;
 use crate::operation::Operation;
-use crate::tree::{Expr, Op, Operator};
+use crate::tree::{Columns, Expr, Op, Operator, Step};
 use crate::uses::Variable;
 
 /// The variable that has distinct nodes in document order in the rows of these operators, if any has.
@@ -30,20 +30,23 @@ impl Binder<'_> {
         let is_ordered =
             |member: &&(Variable, Expr)| matches!(member.1.op, Op::Variable(own) if own == ordered);
         let Some((all, each)) = members.iter().find(is_ordered).cloned() else { return };
+        let mut known: Vec<(Vec<Columns>, Variable)> = Vec::new();
         let mut rewrite = |expr: &mut Expr| {
-            if self.reads_numbers(expr, all) {
-                self.next_variable += 1;
-                let gathered = Expr::new(
-                    Op::Variable(self.next_variable - 1),
-                    expr.kind.clone(),
-                    expr.span.clone(),
-                );
+            if let Some(path) = self.numbers_read(expr, all) {
+                let earlier = known.iter().find(|own| own.0 == path).map(|own| own.1);
+                let variable = earlier.unwrap_or(self.next_variable);
+                let gathered =
+                    Expr::new(Op::Variable(variable), expr.kind.clone(), expr.span.clone());
                 let mut numbers = std::mem::replace(expr, gathered);
-                numbers.bottom_up(&mut |part| match part.op {
-                    Op::Variable(_) => *part = each.clone(),
-                    _ => part.refresh(),
-                });
-                members.push((self.next_variable - 1, numbers));
+                if earlier.is_none() {
+                    self.next_variable += 1;
+                    numbers.bottom_up(&mut |part| match part.op {
+                        Op::Variable(_) => *part = each.clone(),
+                        _ => part.refresh(),
+                    });
+                    members.push((variable, numbers));
+                    known.push((path, variable));
+                }
             }
             expr.refresh();
         };
@@ -53,12 +56,17 @@ impl Binder<'_> {
         result.expr.bottom_up(&mut rewrite);
     }
 
-    /// Whether it reads children of the nodes in a variable as numbers, and cannot fail.
-    fn reads_numbers(&self, expr: &Expr, variable: Variable) -> bool {
-        let Op::Apply(Operation::Doubles, nodes) = &expr.op else { return false };
+    /// The columns of each step, if it reads children of the nodes in a variable as numbers, and
+    /// cannot fail.
+    fn numbers_read(&self, expr: &Expr, variable: Variable) -> Option<Vec<Columns>> {
+        let Op::Apply(Operation::Doubles, nodes) = &expr.op else { return None };
         let (start, steps) = nodes[0].as_path();
-        matches!(start.op, Op::Variable(own) if own == variable)
-            && steps.iter().all(|step| step.axis.is_direct() && step.predicates.is_empty())
-            && nodes[0].places().is_some_and(|places| self.are_numbers(places))
+        let is_plain = |step: &Step| {
+            step.axis.is_direct() && step.predicates.is_empty() && step.unlabelled.is_none()
+        };
+        (matches!(start.op, Op::Variable(own) if own == variable)
+            && steps.iter().all(is_plain)
+            && nodes[0].places().is_some_and(|places| self.are_numbers(places)))
+        .then(|| steps.iter().map(|step| step.columns.clone()).collect())
     }
 }

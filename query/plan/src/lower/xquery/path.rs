@@ -1,5 +1,6 @@
 //! Paths, predicates and `!`.
 
+use vertq_functions::operators::{Coercion, Conversion};
 use vertq_syntax::xquery::{self as syntax, ExprKind};
 use vertq_syntax::{Axis, ItemType, KindTest, Occurrence, SequenceType, Span};
 use vertq_values::{AtomicType, Result};
@@ -16,7 +17,16 @@ const NODES: SequenceType = SequenceType::Of(NODE, Occurrence::Any);
 /// `each` with every item of `base` as its focus.
 fn map(base: Typed, each: Typed, span: &Span) -> Typed {
     let of = each.of.for_each_of(&base.of);
-    Typed::new(Op::Map(FOCUS, [base.expr, each.expr].into()), of, span)
+    let of_all = match &each.expr.op {
+        Op::Convert(Conversion::Text, _, item) if item.is_focus() => Some(Conversion::Texts),
+        Op::Convert(Conversion::Number, _, item) if item.is_focus() => Some(Conversion::Numbers),
+        _ => None,
+    };
+    let op = match of_all {
+        Some(conversion) => Op::Convert(conversion, Coercion::Standard, Box::new(base.expr)),
+        None => Op::Map(FOCUS, [base.expr, each.expr].into()),
+    };
+    Typed::new(op, of, span)
 }
 
 fn is_any_depth(written: &syntax::Expr) -> bool {
