@@ -76,7 +76,8 @@ impl Collection {
     /// Whether a labelled node holds nothing but attributes and at most one text.
     #[inline]
     pub fn is_leaf(&self, node: Node) -> bool {
-        !self.has_elements(node.column()) && !self.has_marks(self.inside(node))
+        let has_none = || self.marks(self.column(node.column()).segment, Stream::Marks).is_empty();
+        !self.has_elements(node.column()) && (has_none() || !self.has_marks(self.inside(node)))
     }
 
     /// [`Self::is_leaf`] for a whole column; `false` if a comment lies even between its nodes.

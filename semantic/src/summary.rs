@@ -46,6 +46,20 @@ pub fn has_no_siblings(data: &Collection, columns: &[ColumnId]) -> bool {
     })
 }
 
+/// Whether the tables show that each node of `parents` has a child in `columns`.
+pub fn each_has_child(data: &Collection, parents: &[ColumnId], columns: &[ColumnId]) -> bool {
+    parents.iter().all(|&parent| {
+        let covers = |&ChildEdge { column, first_parent }: &ChildEdge| {
+            let (own, end) = (data.column(column), first_parent + data.column(parent).rows);
+            columns.binary_search(&column).is_ok()
+                && own
+                    .aligned_from()
+                    .is_some_and(|from| from <= first_parent && end <= from + own.rows)
+        };
+        data.child_edges(parent).iter().any(covers)
+    })
+}
+
 /// The columns that are one or more `next` away from `start`.
 fn closure<I: Iterator<Item = ColumnId>>(
     data: &Collection,

@@ -4,10 +4,11 @@ use vertq_functions::operators::Coercion;
 use vertq_functions::vector::Items;
 use vertq_plan::lower::{AddValue, Survey};
 use vertq_plan::rules::{Planner, rewrite_expr};
-use vertq_plan::{Expr, Step, Variable};
+use vertq_plan::{Expr, Op, Step, Variable};
 use vertq_semantic::sets::{NodeSet, Rows};
 use vertq_semantic::table::ColumnId;
 use vertq_semantic::{Node, NodeKind};
+use vertq_syntax::Axis;
 use vertq_values::{Profile, Result, excerpt, trim};
 
 use crate::batch::Batch;
@@ -194,7 +195,29 @@ impl Surveyor<'_> {
     }
 
     fn select(&self, path: &Expr) -> Result<NodeSet> {
-        select::nodes(&self.cx, &self.planned(path, false))
+        match self.whole_columns(path) {
+            Some(columns) => Ok(NodeSet::whole(self.cx.data(), columns)),
+            None => select::nodes(&self.cx, &self.planned(path, false)),
+        }
+    }
+
+    /// Those of a path, if the summary shows that it selects all of their nodes, as most do.
+    fn whole_columns<'e>(&'e self, path: &'e Expr) -> Option<&'e [ColumnId]> {
+        let (data, (base, steps)) = (self.cx.data(), path.as_path());
+        let documents = matches!(base.op, Op::Documents(None)).then(|| data.document_columns())?;
+        steps.iter().enumerate().try_fold(documents, |above, (index, step)| {
+            let is_above = |parent| above.binary_search(&parent).is_ok();
+            let is_whole = step.predicates.is_empty()
+                && step.unlabelled.is_none()
+                && match step.axis {
+                    Axis::Descendant if index == 0 => true,
+                    Axis::Child | Axis::Attribute | Axis::Descendant => {
+                        step.columns.iter().all(|&id| data.parent_columns(id).all(is_above))
+                    }
+                    _ => false,
+                };
+            is_whole.then_some(&*step.columns)
+        })
     }
 
     /// Whether a few of a path's text nodes show that their type is text, which spares finding all.

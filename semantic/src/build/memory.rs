@@ -4,6 +4,7 @@ use arrow_buffer::Buffer;
 
 use super::Storage;
 use crate::buffer::Region;
+use crate::runtime::memory::prefer_huge_pages;
 use crate::table::{Column, ColumnId};
 use crate::{Name, Outline, Segment, Stream};
 
@@ -52,18 +53,3 @@ impl Storage for MemoryStorage {
         Ok(())
     }
 }
-
-/// Page faults cost more than copying the text does, and huge pages avoid most of them.
-#[cfg(target_os = "linux")]
-fn prefer_huge_pages(buffer: &mut Vec<u8>) {
-    const PAGE: usize = 4096;
-    if buffer.capacity() >= 4 << 20 {
-        let before = buffer.as_ptr() as usize % PAGE;
-        let start = buffer.as_mut_ptr().wrapping_sub(before);
-        // SAFETY: the range is the pages that hold this buffer, and the advice changes no contents.
-        unsafe { libc::madvise(start.cast(), buffer.capacity() + before, libc::MADV_HUGEPAGE) };
-    }
-}
-
-#[cfg(not(target_os = "linux"))]
-fn prefer_huge_pages(_: &mut Vec<u8>) {}

@@ -16,6 +16,31 @@ pub fn keep_freed_memory() {
     });
 }
 
+/// A vector with this much room. The allocator takes a very large one from the system each time.
+pub fn large_vec<T>(capacity: usize) -> Vec<T> {
+    let mut vector = Vec::with_capacity(capacity);
+    if capacity * size_of::<T>() >= 32 << 20 {
+        prefer_huge_pages(&mut vector);
+    }
+    vector
+}
+
+/// Page faults cost more than filling a buffer does, and huge pages avoid most of them.
+#[cfg(target_os = "linux")]
+pub(crate) fn prefer_huge_pages<T>(buffer: &mut Vec<T>) {
+    const PAGE: usize = 4096;
+    let bytes = buffer.capacity() * size_of::<T>();
+    if bytes >= 4 << 20 {
+        let before = buffer.as_ptr() as usize % PAGE;
+        let start = buffer.as_mut_ptr().wrapping_byte_sub(before);
+        // SAFETY: the range is the pages that hold this buffer, and the advice changes no contents.
+        unsafe { libc::madvise(start.cast(), bytes + before, libc::MADV_HUGEPAGE) };
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+pub(crate) fn prefer_huge_pages<T>(_: &mut Vec<T>) {}
+
 /// Checks that `count` items of `item_bytes` each can be held. `what` names them in the error.
 pub(super) fn check_fits(count: usize, item_bytes: usize, what: &str) -> Result<()> {
     const ALWAYS_FITS: usize = 64 << 20;

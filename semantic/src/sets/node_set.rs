@@ -1,5 +1,6 @@
 //! A set of nodes, as rows of columns.
 
+use crate::runtime::memory::large_vec;
 use crate::table::ColumnId;
 use crate::{Collection, Node};
 
@@ -169,7 +170,7 @@ impl NodeSet {
 }
 
 fn nodes_of<'s>(parts: impl Iterator<Item = &'s (ColumnId, Rows)>, capacity: usize) -> Vec<Node> {
-    let mut nodes = Vec::with_capacity(capacity);
+    let mut nodes = large_vec(capacity);
     for (column, rows) in parts {
         with_rows!(rows, |rows| nodes.extend(rows.map(|row| Node::new(*column, row))));
     }

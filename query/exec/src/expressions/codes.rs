@@ -8,6 +8,7 @@ use vertq_functions::vector::{Cells, Data, Items, Sequences, Texts};
 use vertq_semantic::keys::Interner;
 use vertq_semantic::model::Property;
 use vertq_semantic::runs::{NO_ROW, Runs};
+use vertq_semantic::runtime::memory::large_vec;
 use vertq_semantic::table::ColumnId;
 use vertq_semantic::{Collection, Node, NodeLists, column_runs};
 use vertq_values::{Result, ValueType, trim};
@@ -43,6 +44,27 @@ impl Coded {
             *code = if valid { *code } else { NO_ROW };
         }
         Self { runs, codes, values: Cells { value_type, data, valid: None } }
+    }
+
+    /// The rows of each part in turn.
+    pub fn concat(parts: Vec<Self>, value_type: ValueType) -> Self {
+        let values = Cells::concat(value_type, parts.iter().map(|it| it.values.clone()).collect());
+        let Self { codes: shared, values, .. } = Self::new(Runs::Single(values.len()), &values);
+        let (mut codes, mut rest) =
+            (large_vec(parts.iter().map(|it| it.codes.len()).sum()), &*shared);
+        for part in &parts {
+            let own = rest.split_off(..part.values.len()).unwrap_or_default();
+            codes.extend(
+                part.codes.iter().map(|&code| own.get(code as usize).map_or(NO_ROW, |it| *it)),
+            );
+        }
+        let runs = match parts.iter().all(|part| matches!(part.runs, Runs::Single(_))) {
+            true => Runs::Single(codes.len()),
+            false => Runs::from_lengths(
+                parts.iter().flat_map(|it| it.runs.ranges().map(|own| own.len())),
+            ),
+        };
+        Self { runs, codes, values }
     }
 
     /// Leaves each row each of its codes once, or else one null.

@@ -130,6 +130,19 @@ fn gather(
     let indices =
         |mut at: Range<usize>| at.next().map_or(0..0, |at| indices(comparison, numbers.get(at)));
     let wanted: Vec<_> = present.ranges().map(indices).collect();
+    if let (Sequences::Packed(runs, items), [only], false) = (&lists, &wanted[..], is_reverse)
+        && only.len() == 1
+    {
+        let index = only.start as usize;
+        let (mut chosen, mut offsets) = (vec![0; rows], vec![0; rows + 1]);
+        let mut count = 0;
+        for (list, end) in runs.ranges().zip(&mut offsets[1..]) {
+            chosen[count] = list.start.wrapping_add(index) as u32;
+            count += usize::from(index < list.len());
+            *end = count as u32;
+        }
+        return Ok(Sequences::Packed(Runs::from_offsets(offsets), items.take(&chosen[..count])));
+    }
     let (pool, ranges) = lists.sliced();
     let narrow = |row: usize| {
         let (list, wanted) = (ranges.get(row), &wanted[if is_uniform { 0 } else { row }]);

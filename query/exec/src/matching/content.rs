@@ -168,9 +168,14 @@ pub fn passing(
         let loose = Test::Literal(ValueTest { literal, coercion, ..*test });
         let is_padded = trim(text).len() < text.len();
         return Ok(passing(cx, &loose, candidates, true)?.narrowed(|id, rows| {
-            match Node::new(id, 0).is_labelled() && !is_padded {
-                true => rows.filter(|row| data.column(id).span(row).len() == text.len()),
-                false => rows.filter(|row| data.string_value(Node::new(id, row)) == &**text),
+            if is_padded || !Node::new(id, 0).is_labelled() {
+                return rows.filter(|row| data.string_value(Node::new(id, row)) == &**text);
+            }
+            let column = data.column(id);
+            let dictionary = column.suits_dictionary().then(|| column.dictionary());
+            match dictionary.filter(|own| own.distinct as usize <= rows.len()) {
+                Some(dictionary) if !column.is_padded(dictionary) => rows.clone(),
+                _ => rows.filter(|row| column.span(row).len() == text.len()),
             }
         }));
     }

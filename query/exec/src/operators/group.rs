@@ -8,6 +8,7 @@ use vertq_functions::vector::Cells;
 use vertq_plan::Key;
 use vertq_semantic::keys::Buckets;
 use vertq_semantic::runs::{NO_ROW, Runs, set_indices, taken};
+use vertq_semantic::runtime::memory::large_vec;
 use vertq_values::{Result, excerpt};
 
 use super::window::windows;
@@ -42,10 +43,14 @@ pub fn run(
         ((0..outer_count as u32).collect(), Vec::new());
     for key in keys {
         cx.runtime().check_cancelled();
-        let values = cx.evaluate(&key.value, &rows)?;
         let coded = match key.window {
-            None => coded(cx, values, key.cast).map(Coded::once_for_each_row),
-            Some(window) => windows(cx, values, key.cast, window),
+            None if !key.value.is_nodes() && rows.len > cx.runtime().thresholds.parallel_rows => {
+                computed_codes(cx, key, &rows)
+            }
+            None => {
+                coded(cx, cx.evaluate(&key.value, &rows)?, key.cast).map(Coded::once_for_each_row)
+            }
+            Some(window) => windows(cx, cx.evaluate(&key.value, &rows)?, key.cast, window),
         };
         let coded = coded.map_err(|error| error.at(&key.value.span))?;
         let (finer, origins) = split(cx, &members, &coded)?;
@@ -65,6 +70,15 @@ pub fn run(
     Ok(groups.select(&items, Runs::from_offsets(offsets)))
 }
 
+/// A morsel at a time, so that only the distinct values of a computed key are kept.
+fn computed_codes(cx: &Context<'_>, key: &Key, rows: &Batch) -> Result<Coded> {
+    let parts = cx.runtime().map_morsels(rows.len, |range| {
+        let values = cx.evaluate(&key.value, &rows.slice_for(&key.value.uses, range))?;
+        coded(cx, values, key.cast).map(Coded::once_for_each_row)
+    })?;
+    Ok(Coded::concat(parts, key.cast.value_type))
+}
+
 /// Splits each group by a key. Also gives each new group's old group and code; the code of the
 /// null group is [`NO_ROW`].
 pub fn split(
@@ -75,7 +89,8 @@ pub fn split(
     let values = members.of_values(cx.runtime(), &key.runs, None)?;
     let null = key.values.len() as u32;
     let width = null as usize + 1;
-    let mut groups = vec![0; values.groups.len()];
+    let mut groups = large_vec(values.groups.len());
+    groups.resize(values.groups.len(), 0);
     let mut origins = Vec::new();
     let mut at = 0;
     if members.count.saturating_mul(width) <= (4 * groups.len() + 1024).min(NO_ROW as usize) {

@@ -4,21 +4,18 @@ use vertq_functions::operators::ranks;
 use vertq_plan::OrderKey;
 use vertq_values::{Comparing, Result};
 
-use super::sort::sorted;
+use super::sort::{near_top, sorted};
 use crate::context::Context;
 use crate::rows::Rows;
 
 pub fn run(cx: &Context<'_>, mut rows: Rows, keys: &[OrderKey], limit: usize) -> Result<Rows> {
-    let mut columns = vec![column(cx, &keys[0], &rows)?];
-    // Later keys only decide among the rows that the first leaves at the top.
-    if keys.len() > 1 && rows.runs.rows() == 1 && (1..rows.batch.len / 2).contains(&limit) {
-        let worst = *columns[0].clone().select_nth_unstable(limit - 1).1;
-        rows = rows.filtered(&columns[0].iter().map(|&rank| rank <= worst).collect::<Vec<_>>());
-        columns[0].retain(|&rank| rank <= worst);
+    if keys.len() > 1 {
+        rows = near_top(rows, limit, |rows| {
+            let ranks = column(cx, &keys[0], rows)?;
+            Ok(move |a: u32, b: u32| ranks[a as usize].cmp(&ranks[b as usize]))
+        })?;
     }
-    for key in &keys[1..] {
-        columns.push(column(cx, key, &rows)?);
-    }
+    let columns: Vec<_> = keys.iter().map(|key| column(cx, key, &rows)).collect::<Result<_>>()?;
     let of = |row: u32| columns.iter().map(move |column| column[row as usize]);
     Ok(sorted(rows, limit, |a, b| of(a).cmp(of(b))))
 }

@@ -12,15 +12,22 @@ use vertq_values::Result;
 use crate::context::Context;
 use crate::rows::Rows;
 
-pub fn run(cx: &Context<'_>, rows: Rows, keys: &[SortKey], limit: usize) -> Result<Rows> {
+pub fn run(cx: &Context<'_>, mut rows: Rows, keys: &[SortKey], limit: usize) -> Result<Rows> {
     let timing = cx.timing();
-    let column = |key: &SortKey| {
+    let column = |key: &SortKey, rows: &Rows| {
         let cells = key.cast.firsts(cx.environment, cx.evaluate(&key.value, &rows.batch)?);
         let cells = cells.map_err(|error| error.at(&key.value.span))?;
         let numerals = if key.ranks_numerals { numerals(&cells, &rows.runs) } else { Vec::new() };
         Ok(Criterion { cells, numerals, descending: key.descending, is_total: key.is_total })
     };
-    let criteria: Vec<_> = keys.iter().map(column).collect::<Result<_>>()?;
+    // The other rows bear on a key that ranks numerals, or that may not fit its type.
+    if keys.len() > 1 && keys.iter().all(|key| !key.ranks_numerals && !key.cast.pinned) {
+        rows = near_top(rows, limit, |rows| {
+            let first = [column(&keys[0], rows)?];
+            Ok(move |a, b| compare_rows(&first, a, b))
+        })?;
+    }
+    let criteria: Vec<_> = keys.iter().map(|key| column(key, &rows)).collect::<Result<_>>()?;
     let rows = sorted(rows, limit, |a, b| compare_rows(&criteria, a, b));
     timing.done(rows.batch.len, |_| {
         if limit < usize::MAX { "order by, keeping the top rows" } else { "order by" }.to_owned()
@@ -35,6 +42,23 @@ pub fn sorted(rows: Rows, limit: usize, compare: impl Fn(u32, u32) -> Ordering) 
         offsets.push(order.len() as u32);
     }
     rows.select(&order, Runs::from_offsets(offsets))
+}
+
+/// If few rows are wanted: the first `limit` by the first key, and their ties. The other keys need
+/// be read only for those.
+pub fn near_top<C: Fn(u32, u32) -> Ordering>(
+    rows: Rows,
+    limit: usize,
+    by_first_key: impl FnOnce(&Rows) -> Result<C>,
+) -> Result<Rows> {
+    let len = rows.batch.len;
+    if rows.runs.rows() != 1 || !(1..len / 8).contains(&limit) {
+        return Ok(rows);
+    }
+    let (compare, mut top) = (by_first_key(&rows)?, Vec::new());
+    append_ordered(&compare, 0..len as u32, limit, &mut top);
+    let keep: Vec<_> = (0..len as u32).map(|row| compare(row, top[limit - 1]).is_le()).collect();
+    Ok(rows.filtered(&keep))
 }
 
 pub fn limit(rows: Rows, limit: usize) -> Rows {

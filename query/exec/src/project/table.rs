@@ -264,8 +264,10 @@ impl Members {
             }
             Layout::Map(_, columns) | Layout::Square(columns) => {
                 let (first, rows, width) = (self.order.len() as u32, *rows as u32, columns.len());
-                for row in first..first + rows {
-                    self.order.extend((0..width as u32).map(|member| row + member * rows));
+                self.order.resize(first as usize + rows as usize * width, 0);
+                for member in 0..width {
+                    let places = self.order[first as usize + member..].iter_mut().step_by(width);
+                    places.zip(first + member as u32 * rows..).for_each(|(at, row)| *at = row);
                 }
                 self.parts.extend_from_slice(columns);
                 Runs::from_lengths((0..rows).map(|_| width))

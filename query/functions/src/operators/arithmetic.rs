@@ -30,7 +30,11 @@ pub fn calculate(
         return Ok(Sequences::constant(operator.apply(a, b, timezone)?, rows));
     }
     let are_present = |row| left.length(row) > 0 && right.length(row) > 0;
-    let present: Vec<_> = (0..rows).map(are_present).collect();
+    let is_full = |side: &Sequences| {
+        matches!(side, Sequences::Packed(Runs::Single(_), _) | Sequences::Constant(Some(_), _))
+    };
+    let unsure = if is_full(&left) && is_full(&right) { 0 } else { rows };
+    let present: Vec<_> = (0..unsure).map(are_present).collect();
     let (runs, left, right) = match present.contains(&false) {
         true => {
             let kept = set_indices(&present);

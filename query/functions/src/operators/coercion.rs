@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use vertq_semantic::table::{Typed, TypedKind};
 use vertq_semantic::{Collection, Node, column_runs};
-use vertq_values::{Atomic, Number, parse_double, trim_all};
+use vertq_values::{Atomic, Number, Profile, parse_double, trim_all};
 
 use crate::environment::Environment;
 use crate::vector::{Items, Numbers, Texts, factor};
@@ -64,8 +64,15 @@ impl Coercion {
                 .filter(|numbers| matches!(numbers, Numbers::Fixed { valid: None, .. }))
                 .map(|numbers| {
                     let mut doubles = numbers.into_doubles();
-                    for (zero, &node) in doubles.iter_mut().zip(nodes).filter(|one| *one.0 == 0.0) {
-                        *zero = self.number(data.string_value(node)).to_f64();
+                    let has_minus = |run: &[Node]| {
+                        let column = data.value_column(run[0]).map(|id| data.column(id));
+                        column.is_none_or(|column| column.profile().has(Profile::NEGATIVE))
+                    };
+                    if column_runs(nodes).any(has_minus) {
+                        let zeros = doubles.iter_mut().zip(nodes).filter(|one| *one.0 == 0.0);
+                        for (zero, &node) in zeros {
+                            *zero = self.number(data.string_value(node)).to_f64();
+                        }
                     }
                     Numbers::Doubles(doubles)
                 }),

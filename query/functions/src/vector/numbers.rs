@@ -54,7 +54,10 @@ impl Numbers {
                 if let Some(one) = factor(scale)
                     && size_bound(&units).is_some_and(|size| size < EXACT) =>
             {
-                units.into_iter().map(|units| units as f64 / one as f64).collect()
+                match one {
+                    1 => units.into_iter().map(|units| units as f64).collect(),
+                    _ => units.into_iter().map(|units| units as f64 / one as f64).collect(),
+                }
             }
             other => other.iter().map(Number::to_f64).collect(),
         }

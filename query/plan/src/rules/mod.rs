@@ -1,5 +1,6 @@
 //! The rewrites, one in each file. None changes an answer.
 
+mod drop_certain_tests;
 mod feed_joins;
 mod find_join_keys;
 mod form_twigs;
@@ -30,6 +31,7 @@ pub fn rewrite(plan: &mut Plan, planner: &Planner<'_>) {
     plan.for_each_expr_mut(&mut |expr| simplify(expr, planner));
     push_aggregates::apply(plan, planner);
     plan.for_each_pipeline(&mut |operators| {
+        drop_certain_tests::apply(operators, planner);
         prune_groups::apply(operators, planner);
         push_limits::apply(operators);
     });

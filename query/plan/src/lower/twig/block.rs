@@ -73,7 +73,7 @@ impl<'a> Binder<'a> {
     ) -> Result<SortKey> {
         let ranks_numerals = cast.value_type == ValueType::Text
             && !cast.pinned
-            && self.ranks_numerals(&value, scope)?;
+            && self.may_rank_numerals(&value, scope)?;
         Ok(SortKey { value, cast, descending, ranks_numerals, is_total: false })
     }
 

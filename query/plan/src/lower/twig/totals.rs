@@ -113,9 +113,7 @@ impl<'a> Binder<'a> {
             Some(value)
                 if function.typing == Typing::Choice && input.value_type == ValueType::Text =>
             {
-                self.ranks_numerals(value, scope)?
-                    && (!value.is_nodes()
-                        || self.profile(&self.reach(value, scope), false)?.numbers > 0)
+                self.may_rank_numerals(value, scope)?
             }
             _ => false,
         };
@@ -132,6 +130,12 @@ impl<'a> Binder<'a> {
             as_written: false,
             is_spoilt_by_nan: false,
         })
+    }
+
+    /// As [`Self::ranks_numerals`], unless the data has no number there.
+    pub fn may_rank_numerals(&self, value: &Expr, scope: Scope<'_>) -> Result<bool> {
+        Ok(self.ranks_numerals(value, scope)?
+            && (!value.is_nodes() || self.profile(&self.reach(value, scope), false)?.numbers > 0))
     }
 
     /// The type in which values are ranked: a column of mostly numbers is ranked by its numbers.
