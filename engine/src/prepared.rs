@@ -24,7 +24,8 @@ pub struct Query {
     pub(crate) syntax: Arc<syntax::Query>,
     /// The text that the spans refer to: for a query of a batch, the whole batch.
     pub(crate) text: Arc<str>,
-    origin: Arc<str>,
+    /// That of a batch.
+    origin: Option<Arc<str>>,
     /// Values for parameters that the options leave open.
     pub(crate) defaults: Arc<[(String, String)]>,
 }
@@ -36,8 +37,8 @@ impl Query {
         Ok(Self {
             syntax: syntax.into(),
             text: text.into(),
-            origin: "query".into(),
-            defaults: [].into(),
+            origin: None,
+            defaults: Arc::default(),
         })
     }
 
@@ -53,7 +54,7 @@ impl Query {
                 Self {
                     syntax: syntax.into(),
                     text: text.clone(),
-                    origin: origin.clone(),
+                    origin: Some(origin.clone()),
                     defaults: defaults.clone(),
                 },
             )
@@ -63,8 +64,9 @@ impl Query {
 
     /// Runs work on this query, and makes any error show its place.
     pub(crate) fn attempt<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
-        vertq_values::stack::with_room(self.syntax.depth, || vertq_semantic::guarded(work))
-            .map_err(|error: Error| error.located(&self.origin, &self.text))
+        vertq_values::stack::with_room(self.syntax.depth, || vertq_semantic::guarded(work)).map_err(
+            |error: Error| error.located(self.origin.as_deref().unwrap_or("query"), &self.text),
+        )
     }
 }
 

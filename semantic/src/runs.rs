@@ -169,7 +169,12 @@ pub fn runs_of_equal<K: PartialEq>(
     rows: usize,
     key: impl Fn(usize) -> K,
 ) -> Option<(Vec<u32>, Vec<u32>)> {
+    const SAMPLES: usize = 16;
     let starts_run = |row: usize| row == 0 || key(row) != key(row - 1);
+    // Long runs, which are those that matter, cannot hide from a sample.
+    if rows > 4 * SAMPLES && (1..=SAMPLES).all(|at| starts_run(at * (rows - 1) / SAMPLES)) {
+        return None;
+    }
     let count = (0..rows).filter(|&row| starts_run(row)).count();
     (rows > 0 && 2 * count <= rows + 1).then(|| {
         let mut firsts = Vec::with_capacity(count);

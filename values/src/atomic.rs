@@ -34,7 +34,7 @@ pub enum Atomic {
     QName(QName),
 }
 
-const _: () = assert!(size_of::<Atomic>() <= 48);
+const _: () = assert!(size_of::<Atomic>() <= 32);
 
 impl Atomic {
     pub fn string(text: impl Into<Arc<str>>) -> Self {

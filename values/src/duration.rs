@@ -10,6 +10,8 @@ pub const NANOSECONDS_PER_SECOND: i128 = 1_000_000_000;
 
 /// Months and nanoseconds, never of opposite signs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+// Without padding, it makes every atomic value a third smaller.
+#[repr(Rust, packed(8))]
 pub struct Duration {
     pub months: i64,
     pub nanoseconds: i128,

@@ -7,7 +7,7 @@ pub fn excerpt(text: &str) -> String {
     const LONGEST: usize = 80;
     let cut = text.floor_char_boundary(LONGEST);
     let more = if cut < text.len() { "…" } else { "" };
-    format!("{}{more}", escape_for_terminal(&text[..cut]))
+    escape_for_terminal(&text[..cut]).into_owned() + more
 }
 
 pub fn shown_path(path: &std::path::Path) -> String {

@@ -5,8 +5,11 @@ use crate::peers::{Driver, Failure};
 use crate::release::Release;
 use crate::report::{Goal, Section, figure, milliseconds};
 use crate::session::Session;
-use crate::timing::{ROUNDS, median};
+use crate::timing::median;
 use crate::{Result, process};
+
+/// The ratio is the median of those of so many turns, since the speed of a core can change quickly.
+const TURNS: usize = 100;
 
 pub fn run(session: &Session, section: &mut Section) -> Result<()> {
     let Some(tree) = &session.release else {
@@ -29,17 +32,18 @@ pub fn run(session: &Session, section: &mut Section) -> Result<()> {
             if !agrees(section, &case.name, &got?, &wanted?) {
                 continue;
             }
-            let (turns, mut samples) = (4 * ROUNDS, [Vec::new(), Vec::new()]);
-            for _ in 0..turns {
-                for (driver, samples) in drivers.iter_mut().zip(&mut samples) {
-                    samples.extend(
-                        driver.time(&case.query, session.seconds / turns as f64).map_err(failed)?,
-                    );
+            let mut turns = [Vec::new(), Vec::new()];
+            for _ in 0..TURNS {
+                for (driver, turns) in drivers.iter_mut().zip(&mut turns) {
+                    let samples = driver.time(&case.query, session.seconds / TURNS as f64);
+                    turns.push(median(samples.map_err(failed)?));
                 }
             }
-            let [then, now] = samples.map(median);
-            rows.push(row(&case.name, [milliseconds(then), milliseconds(now), figure(now / then)]));
-            ratios.push((case.name.clone(), now / then));
+            let ratio =
+                median(turns[1].iter().zip(&turns[0]).map(|(now, then)| now / then).collect());
+            let [then, now] = turns.map(median);
+            rows.push(row(&case.name, [milliseconds(then), milliseconds(now), figure(ratio)]));
+            ratios.push((case.name.clone(), ratio));
         }
     }
     section.table(&["Case (times in ms)", "Release", "Now", "Now ÷ release"], &rows);

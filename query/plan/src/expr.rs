@@ -115,6 +115,19 @@ impl Expr {
         }
     }
 
+    /// As [`Self::path`], for one more step.
+    pub fn then(mut self, step: Step, span: Span) -> Self {
+        if !matches!(self.op, Op::Path(..)) {
+            self = self.wrapped(Kind::Boolean, |base| Op::Path(base, Vec::with_capacity(4)));
+        }
+        step.predicates.iter().for_each(|test| self.uses.add(&test.uses.without(FOCUS)));
+        (self.kind, self.span, self.is_ordered) = (Kind::Nodes(step.places()), span, true);
+        if let Op::Path(_, steps) = &mut self.op {
+            steps.push(step);
+        }
+        self
+    }
+
     /// The items of `right` for which the conditions hold, with each in `variable`.
     pub fn join(right: Expr, variable: Variable, conditions: Vec<Expr>) -> Self {
         right.narrowed(|right| {

@@ -29,7 +29,7 @@ pub enum Operation {
     /// The function conversion rules.
     Coerce(Box<SequenceType>),
     /// With the code of the error.
-    Treat(Box<SequenceType>, &'static str),
+    Treat(Box<(SequenceType, &'static str)>),
     InstanceOf(Box<SequenceType>),
     Cast(CastTarget),
     Castable(CastTarget),
@@ -68,7 +68,7 @@ pub enum Operation {
     /// A function of the library with so many parameters, and the focus if it needs one.
     Named(&'static Function, usize),
     /// An error that is raised only if a row comes here: its code and its message.
-    Fail(&'static str, Arc<str>),
+    Fail(Box<(&'static str, Arc<str>)>),
 }
 
 impl Operation {

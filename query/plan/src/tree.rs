@@ -265,6 +265,9 @@ pub struct Expr {
     pub id: u32,
 }
 
+// Planning moves expressions often, and a larger one is moved by a call.
+const _: () = assert!(size_of::<Expr>() <= 128);
+
 /// What is known of a value before the query runs.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Kind {

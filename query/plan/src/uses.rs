@@ -1,5 +1,7 @@
 //! Variables, and which of them an expression depends on.
 
+use std::sync::Arc;
+
 /// Each binding in a plan has its own number, but for the three of the focus.
 pub type Variable = u32;
 
@@ -20,15 +22,15 @@ const OF_FOCUS: u64 = 1 << FOCUS | 1 << POSITION | 1 << SIZE | 1 << ROOT;
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Uses {
     bits: u64,
-    /// Sorted.
-    others: Vec<Variable>,
+    /// Sorted, and never empty.
+    others: Option<Arc<Vec<Variable>>>,
 }
 
 impl Uses {
     pub fn of(variable: Variable) -> Self {
         match 1u64.checked_shl(variable) {
-            Some(bits) => Self { bits, others: Vec::new() },
-            None => Self { bits: 0, others: vec![variable] },
+            Some(bits) => Self { bits, others: None },
+            None => Self { bits: 0, others: Some(Arc::new(vec![variable])) },
         }
     }
 
@@ -36,7 +38,7 @@ impl Uses {
     pub fn has(&self, variable: Variable) -> bool {
         match self.bits.checked_shr(variable) {
             Some(bits) => bits & 1 == 1,
-            None => self.others.binary_search(&variable).is_ok(),
+            None => self.others().binary_search(&variable).is_ok(),
         }
     }
 
@@ -48,22 +50,30 @@ impl Uses {
 
     pub fn add(&mut self, other: &Self) {
         self.bits |= other.bits;
-        if !other.others.is_empty() {
-            self.others.extend(&other.others);
-            self.others.sort_unstable();
-            self.others.dedup();
+        if other.others.is_some() {
+            let all = Arc::make_mut(self.others.get_or_insert_default());
+            all.extend(other.others());
+            all.sort_unstable();
+            all.dedup();
         }
+    }
+
+    fn others(&self) -> &[Variable] {
+        self.others.as_ref().map_or(&[], |others| others)
     }
 
     /// What is left outside a binding of `variable`. Binding [`FOCUS`] binds all of the focus.
     pub fn without(&self, variable: Variable) -> Self {
         let bound = if variable == FOCUS { OF_FOCUS } else { Self::of(variable).bits };
-        let others = self.others.iter().copied().filter(|&other| other != variable).collect();
+        let others = self.others.as_ref().and_then(|all| {
+            let rest: Vec<_> = all.iter().copied().filter(|&other| other != variable).collect();
+            (!rest.is_empty()).then(|| Arc::new(rest))
+        });
         Self { bits: self.bits & !bound, others }
     }
 
     pub fn is_empty(&self) -> bool {
-        self.bits == 0 && self.others.is_empty()
+        self.bits == 0 && self.others.is_none()
     }
 
     pub fn has_root(&self) -> bool {
@@ -90,16 +100,16 @@ impl Uses {
             bits &= bits.wrapping_sub(1);
             variable
         });
-        low.chain(self.others.iter().copied())
+        low.chain(self.others().iter().copied())
     }
 
     pub fn has_variables(&self) -> bool {
-        self.bits >> FIRST_VARIABLE != 0 || !self.others.is_empty()
+        self.bits >> FIRST_VARIABLE != 0 || self.others.is_some()
     }
 
     /// The value is the same for all rows of a document.
     pub fn is_invariant(&self) -> bool {
-        self.bits & !(1 << ROOT) == 0 && self.others.is_empty()
+        self.bits & !(1 << ROOT) == 0 && self.others.is_none()
     }
 
     /// The value depends on the item in `variable`, and on nothing else.

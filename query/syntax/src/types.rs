@@ -56,9 +56,9 @@ pub enum NameTest {
     Any,
     Name(QName),
     /// `prefix:*`
-    Namespace(String),
+    Namespace(Box<str>),
     /// `*:local`
-    Local(String),
+    Local(Box<str>),
 }
 
 /// What a node's type annotation must derive from.
@@ -202,8 +202,8 @@ impl NameTest {
         match self {
             Self::Any => true,
             Self::Name(name) => name.local() == local && name.namespace() == namespace,
-            Self::Namespace(wanted) => wanted == namespace,
-            Self::Local(wanted) => wanted == local,
+            Self::Namespace(wanted) => &**wanted == namespace,
+            Self::Local(wanted) => &**wanted == local,
         }
     }
 }

@@ -48,7 +48,7 @@ pub fn evaluate(
             Ok(Items::Numbers(Numbers::Doubles(doubles(environment, nodes, Coercion::Standard)?)))
         }),
         Operation::Coerce(wanted) => coerce(environment, operand(0)?, wanted),
-        Operation::Treat(wanted, code) => treat(environment, operand(0)?, wanted, code),
+        Operation::Treat(wanted) => treat(environment, operand(0)?, &wanted.0, wanted.1),
         Operation::InstanceOf(wanted) => Ok(instance_of(environment, &operand(0)?, wanted)?.into()),
         Operation::Cast(target) => {
             casting(target, |cast| typing::cast(environment, operand(0)?, cast))
@@ -102,7 +102,7 @@ pub fn evaluate(
                 _ => Sequences::constant(item(None), rows),
             })
         }
-        Operation::Fail(code, message) => Err(Error::coded(code, &**message)),
+        Operation::Fail(error) => Err(Error::coded(error.0, &*error.1)),
     }
 }
 

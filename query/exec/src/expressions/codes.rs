@@ -103,7 +103,7 @@ fn dense(values: &[i64]) -> Option<(Vec<u32>, Data)> {
     (min <= max && max.abs_diff(min) < (2 * values.len() as u64 + 64).min(1 << 31)).then(|| {
         (
             values.iter().map(|value| (value - min) as u32).collect(),
-            Data::Narrow((min..=max).collect()),
+            Data::Narrow((0..max - min + 1).map(|above| min + above).collect()),
         )
     })
 }

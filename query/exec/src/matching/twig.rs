@@ -30,13 +30,13 @@ pub fn matches(
     within: Option<&NodeSet>,
 ) -> Result<Vec<NodeSet>> {
     let (data, mut has_searched) = (cx.data(), false);
-    let searched = twig.spine.iter().map(|node| search_content(cx, node, &mut has_searched));
+    let searched = twig.spine.iter().enumerate().map(|(index, node)| {
+        let within = within.filter(|_| index + 1 == twig.spine.len());
+        search_content(cx, node, within, &mut has_searched)
+    });
     let (mut spine, mut pending): (Vec<_>, Vec<_>) = searched.collect::<Result<_>>()?;
 
     cx.heading("Structural match");
-    if let (Some(within), Some(last)) = (within, spine.last_mut()) {
-        *last = std::mem::take(last).narrowed_to(within);
-    }
     // Start from the most selective node: it narrows those above it before they are tested.
     let first_tested = twig.spine.iter().position(|node| !node.constraints.is_empty());
     for index in (1..spine.len()).rev() {
@@ -79,9 +79,13 @@ pub fn matches(
 fn search_content<'p>(
     cx: &Context<'_>,
     node: &'p TwigNode,
+    within: Option<&NodeSet>,
     has_searched: &mut bool,
 ) -> Result<(NodeSet, Vec<Pending<'p>>)> {
-    let (whole, mut list) = (NodeSet::whole(cx.data(), &node.columns), None::<NodeSet>);
+    let (mut whole, mut list) = (NodeSet::whole(cx.data(), &node.columns), None::<NodeSet>);
+    if let Some(within) = within {
+        whole = whole.narrowed_to(within);
+    }
     for selection in &node.selections {
         if !std::mem::replace(has_searched, true) {
             cx.heading("Content search");
@@ -109,9 +113,8 @@ fn search_branches<'p>(
 ) -> Result<Vec<Pending<'p>>> {
     let search = |constraint: &'p Constraint| {
         let (list, inner) = match constraint {
-            Constraint::Branch(node) => {
-                search_content(cx, node, has_searched).map(|(list, inner)| (list, vec![inner]))?
-            }
+            Constraint::Branch(node) => search_content(cx, node, None, has_searched)
+                .map(|(list, inner)| (list, vec![inner]))?,
             Constraint::Not(inner) => {
                 (NodeSet::default(), vec![search_branches(cx, inner, has_searched)?])
             }

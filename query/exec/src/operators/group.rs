@@ -89,34 +89,32 @@ pub fn split(
     let values = members.of_values(cx.runtime(), &key.runs, None)?;
     let null = key.values.len() as u32;
     let width = null as usize + 1;
-    let mut groups = large_vec(values.groups.len());
-    groups.resize(values.groups.len(), 0);
-    let mut origins = Vec::new();
-    let mut at = 0;
-    if members.count.saturating_mul(width) <= (4 * groups.len() + 1024).min(NO_ROW as usize) {
+    let (mut groups, mut origins) = (large_vec(values.groups.len()), Vec::new());
+    let pairs = values.groups.len();
+    if members.count.saturating_mul(width) <= (4 * pairs + 1024).min(NO_ROW as usize) {
         // Numbering the cells of a table in order keeps codes that are sorted so.
-        let mut table = vec![0u32; members.count * width];
-        values.for_each(|group, value| {
-            let cell = group * width + key.codes[value].min(null) as usize;
-            table[cell] = 1;
-            groups[at] = cell as u32;
-            at += 1;
-        });
-        let used = set_indices(&table.iter().map(|&used| used == 1).collect::<Vec<_>>());
+        let cell = |group: u32, code: u32| group * width as u32 + code.min(null);
+        match &values.rows {
+            None => groups.extend(values.groups.iter().zip(&key.codes).map(|(&a, &b)| cell(a, b))),
+            Some(_) => values.for_each(|group, at| groups.push(cell(group as u32, key.codes[at]))),
+        }
+        let mut is_used = vec![false; members.count * width];
+        groups.iter().for_each(|&cell| is_used[cell as usize] = true);
+        let used = set_indices(&is_used);
         origins.extend(used.iter().map(|cell| (cell / width as u32, cell % width as u32)));
         if used.last().is_some_and(|&last| last as usize >= used.len()) {
+            let mut table = vec![0; is_used.len()];
             (0..).zip(used).for_each(|(number, cell)| table[cell as usize] = number);
             groups.iter_mut().for_each(|group| *group = table[*group as usize]);
         }
     } else {
-        let mut table = HashMap::with_capacity(groups.len() / 4);
+        let mut table = HashMap::with_capacity(pairs / 4);
         values.for_each(|group, value| {
             let origin = (group as u32, key.codes[value].min(null));
-            groups[at] = *table.entry(origin).or_insert_with(|| {
+            groups.push(*table.entry(origin).or_insert_with(|| {
                 origins.push(origin);
                 origins.len() as u32 - 1
-            });
-            at += 1;
+            }));
         });
     }
     origins.iter_mut().filter(|origin| origin.1 == null).for_each(|origin| origin.1 = NO_ROW);

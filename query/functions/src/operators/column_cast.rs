@@ -43,7 +43,10 @@ impl Cast {
     pub fn apply(self, environment: &Environment, items: Items) -> Result<Cells> {
         let Self { value_type, pinned, coercion, precision } = self;
         let items = match items {
-            Items::Nodes(nodes) => return self.of_nodes(environment, &nodes),
+            Items::Nodes(nodes) => {
+                let present = present_nodes(environment.data(), &nodes);
+                return self.of_present(environment, &nodes, present);
+            }
             Items::Cells(cells) if cells.value_type == value_type && precision == MAX_DIGITS => {
                 return Ok(cells);
             }
@@ -68,8 +71,21 @@ impl Cast {
 
     /// A node may be [`Node::NULL`].
     pub fn of_nodes(self, environment: &Environment, nodes: &[Node]) -> Result<Cells> {
+        // Only a missing node has this column, and comparing halves is vectorised everywhere.
+        let is_missing = |node: &Node| node.column() == Node::NULL.column();
+        let given = (nodes.iter().fold(false, |any, node| any | is_missing(node)))
+            .then(|| nodes.iter().map(|&node| node != Node::NULL).collect());
+        let present = both_valid(given, &present_nodes(environment.data(), nodes));
+        self.of_present(environment, nodes, present)
+    }
+
+    fn of_present(
+        self,
+        environment: &Environment,
+        nodes: &[Node],
+        present: Option<Vec<bool>>,
+    ) -> Result<Cells> {
         let (data, coercion) = (environment.data(), self.coercion);
-        let present = present_nodes(data, nodes);
         let mut cells = match self.value_type {
             // Even where comparisons use doubles, a value loses no digit.
             number if number.is_number() => {
@@ -137,12 +153,9 @@ impl Cast {
     }
 }
 
-/// Which nodes are neither missing nor `xsi:nil`; `None` if all.
+/// Which nodes are not `xsi:nil`; `None` if all.
 pub fn present_nodes(data: &Collection, nodes: &[Node]) -> Option<Vec<bool>> {
-    // Only a missing node has this column, and comparing halves is vectorised everywhere.
-    let is_missing = |node: &Node| node.column() == Node::NULL.column();
-    let mut present = (nodes.iter().fold(false, |any, node| any | is_missing(node)))
-        .then(|| nodes.iter().map(|&node| node != Node::NULL).collect::<Vec<_>>());
+    let mut present = None;
     let mut columns = data.list("nil").to_vec();
     columns.retain(|&column| data.name_of(column).is_nil());
     if !columns.is_empty() {

@@ -20,7 +20,10 @@ impl Pen<'_> {
     /// A part of the query, on one line.
     pub fn source(self, span: &Span) -> String {
         let text = self.text.get(span.clone()).unwrap_or("...");
-        excerpt(&text.split_whitespace().collect::<Vec<_>>().join(" "))
+        match text.bytes().all(|byte| byte.is_ascii_graphic()) {
+            true => excerpt(text),
+            false => excerpt(&text.split_whitespace().collect::<Vec<_>>().join(" ")),
+        }
     }
 
     pub fn twig(self, twig: &Twig) -> String {

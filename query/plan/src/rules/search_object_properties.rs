@@ -7,12 +7,11 @@ use crate::tree::{Constraint, Selection, Table, Twig, TwigNode};
 
 pub fn apply(twig: &mut Twig, &Planner { data, model, .. }: &Planner<'_>) -> bool {
     twig.rewrite_nodes(&mut |node| {
-        search_properties::answer(node, &|constraint| {
-            let child = answered_child(constraint)?;
-            let is_object = child.columns.iter().any(|&column| model.is_object(data, column));
+        search_properties::answer(node, Table::ObjectProperty, &|constraint| {
+            let Some(child) = answered_child(constraint) else { return false };
+            let is_object = || child.columns.iter().any(|&column| model.is_object(data, column));
             let is_property = child.selections.iter().all(|s| matches!(s, Selection::Value(_)));
-            (is_property || !is_object)
-                .then(|| Selection::Child(Table::ObjectProperty, child.clone()))
+            is_property || !is_object()
         })
     })
 }

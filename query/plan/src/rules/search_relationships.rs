@@ -4,15 +4,14 @@
 use super::planner::Planner;
 use super::search_object_properties::answered_child;
 use super::search_properties;
-use crate::tree::{Selection, Table, Twig};
+use crate::tree::{Table, Twig};
 
 pub fn apply(twig: &mut Twig, &Planner { data, model, .. }: &Planner<'_>) -> bool {
     twig.rewrite_nodes(&mut |node| {
-        search_properties::answer(node, &|constraint| {
-            let child = answered_child(constraint)?;
+        search_properties::answer(node, Table::Relationship, &|constraint| {
+            let Some(child) = answered_child(constraint) else { return false };
             let related = |&column: &u32| model.is_inner_participant(data, column);
-            let declared = !child.columns.is_empty() && child.columns.iter().all(related);
-            declared.then(|| Selection::Child(Table::Relationship, child.clone()))
+            !child.columns.is_empty() && child.columns.iter().all(related)
         })
     })
 }

@@ -149,13 +149,13 @@ impl<'t> Parser<'t> {
         if rest.starts_with("Q{") && name_length(rest) == 0 {
             let uri = self.braced_uri()?;
             self.expect("*")?;
-            return Ok(NameTest::Namespace(uri));
+            return Ok(NameTest::Namespace(uri.into()));
         }
         let prefix = leading_name(rest);
         if !prefix.is_empty() && rest[prefix.len()..].starts_with(":*") {
             let name = self.resolve(prefix, "", unprefixed, &(self.at..self.at + prefix.len()));
             self.advance(prefix.len() + 2);
-            return Ok(NameTest::Namespace(name.namespace().to_owned()));
+            return Ok(NameTest::Namespace(name.namespace().into()));
         }
         self.name(unprefixed).map(NameTest::Name)
     }

@@ -27,10 +27,9 @@ pub struct Binder<'a> {
     pub checked_for_numbers: Vec<(&'a str, Columns)>,
     /// In the order of their numbers.
     pub variables: Vec<Meaning>,
-    /// The main path, without the predicates of its steps.
+    pub document_columns: Columns,
+    /// The main path. One of its steps becomes a variable when a field names it.
     pub pattern: Option<Expr>,
-    /// The names and indices of its steps that fields can name. They become variables when one does.
-    pub named_steps: Vec<(String, usize)>,
     /// How many more expressions may be bound; see [`Binder::spend`].
     allowance: usize,
     /// The grouping whose totals are being bound.
@@ -135,7 +134,7 @@ impl<'a> Binder<'a> {
             checked_for_numbers: Vec::new(),
             variables: Vec::new(),
             pattern: None,
-            named_steps: Vec::new(),
+            document_columns: environment.data().document_columns().into(),
             allowance: (1 << 16) + 64 * text.len(),
             group: None,
             origins: Vec::new(),

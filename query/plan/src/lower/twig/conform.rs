@@ -110,7 +110,7 @@ impl Binder<'_> {
             }
         };
         let content = if is_struct {
-            let inner = Expr::focus(value.kind.clone(), &span);
+            let inner = Expr::focus(value.kind.clone(), span);
             Content::Struct(vec![unexpanded_star(inner)])
         } else if as_markup.is_some() {
             Content::Markup

@@ -148,9 +148,11 @@ impl<'a> Binder<'a> {
                 && sides[this].as_text().is_some_and(is_plain_number)
                 && !self.settings.strict;
             let by_number = !comparison.is_equality() || is_number_parameter;
-            if by_number && sides[1 - this].kind != Kind::Boolean {
-                sides[this] =
-                    self.numeric_literal(&sides[this]).unwrap_or_else(|| sides[this].clone());
+            if by_number
+                && sides[1 - this].kind != Kind::Boolean
+                && let Some(number) = self.numeric_literal(&sides[this])
+            {
+                sides[this] = number;
             }
         }
         for this in 0..2 {

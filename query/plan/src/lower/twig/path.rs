@@ -1,5 +1,8 @@
 //! Paths: each step's node test becomes the columns that pass it.
 
+use std::borrow::Cow;
+use std::sync::Arc;
+
 use vertq_semantic::{Name, NameKind, summary};
 use vertq_syntax::twig::{self as syntax, NodeTest, Start};
 use vertq_syntax::{Axis, Span};
@@ -55,7 +58,7 @@ impl<'a> Binder<'a> {
     pub fn context(&self, span: &Span, scope: Scope<'_>) -> Result<Expr> {
         let context =
             scope.context.ok_or_else(|| Error::query(span, "there is no context node here"))?;
-        Ok(Expr::focus(context.kind.clone(), &span))
+        Ok(Expr::focus(context.kind.clone(), span))
     }
 
     /// `/`: the context's document, or at the top of a query every document.
@@ -74,7 +77,7 @@ impl<'a> Binder<'a> {
     }
 
     pub fn documents(&self, chosen: Option<Vec<usize>>, span: &Span) -> Expr {
-        let places = Places { columns: self.data.document_columns().into(), unlabelled: false };
+        let places = Places { columns: self.document_columns.clone(), unlabelled: false };
         Expr::new(Op::Documents(chosen), Kind::Nodes(places), span.clone())
     }
 
@@ -115,7 +118,7 @@ impl<'a> Binder<'a> {
         let descends = at_any_depth && written.axis == Axis::Child;
         if at_any_depth && !descends {
             let step = self.any_depth(&path, written.axis.is_direct());
-            path = Expr::path(path, vec![step], span.clone());
+            path = path.then(step, span.clone());
         }
         if written.axis == Axis::Itself
             && written.test == NodeTest::Node
@@ -126,7 +129,7 @@ impl<'a> Binder<'a> {
         let mut step =
             self.test(&path, if descends { Axis::Descendant } else { written.axis }, written)?;
         if !written.predicates.is_empty() {
-            let reach = Expr::path(self.reach(&path, scope), vec![step.clone()], span.clone());
+            let reach = self.reach(&path, scope).then(step.clone(), span.clone());
             step.predicates = self.predicates(&written.predicates, scope.inside(&reach))?;
         }
         if descends && step.predicates.iter().any(Expr::is_positional) {
@@ -139,7 +142,7 @@ impl<'a> Binder<'a> {
             }
             return Ok(Expr::path(path, vec![parents, step], span));
         }
-        Ok(Expr::path(path, vec![step], span))
+        Ok(path.then(step, span))
     }
 
     fn predicates(
@@ -204,7 +207,7 @@ impl<'a> Binder<'a> {
     }
 
     fn test(&mut self, from: &Expr, axis: Axis, written: &syntax::Step) -> Result<Step> {
-        let from = from.places().cloned().unwrap_or_default();
+        let from = from.places().map_or_else(Cow::default, Cow::Borrowed);
         let includes_self =
             matches!(axis, Axis::Itself | Axis::DescendantOrSelf | Axis::AncestorOrSelf);
         let goes_up = matches!(axis, Axis::Parent | Axis::Ancestor | Axis::AncestorOrSelf);
@@ -243,9 +246,16 @@ impl<'a> Binder<'a> {
             _ => true,
         };
         let source = self.source(&written.span);
-        let axis_end = source.as_bytes().windows(2).rposition(|pair| pair == b"::");
-        let test = source[axis_end.map_or(0, |at| at + 2)..].trim_start_matches(['@', ' ']);
-        let label = if axis == Axis::Attribute { format!("@{test}") } else { test.to_owned() };
+        let axis_end = || source.as_bytes().windows(2).rposition(|pair| pair == b"::");
+        let test = match written.bare {
+            true => source,
+            false => source[axis_end().map_or(0, |at| at + 2)..].trim_start_matches(['@', ' ']),
+        };
+        let label: Arc<str> = match axis {
+            Axis::Attribute if source.strip_prefix('@') == Some(test) => source.into(),
+            Axis::Attribute => format!("@{test}").into(),
+            _ => test.into(),
+        };
         let unlabelled = unlabelled.filter(|_| possible);
         Ok(Step {
             unlabelled,

@@ -29,8 +29,8 @@ impl<'a> Binder<'a> {
 
     fn rows(&mut self, query: &'a syntax::Query, path: Expr) -> Result<Plan> {
         let reach = self.reach_of_rows(&path);
-        self.name_steps(&path);
         let own_step = path.as_path().1.len().checked_sub(1);
+        self.pattern = Some(path);
         let scope = Scope { own_step, ..Scope::at(Place::Row, &reach) };
         let mut operators: Vec<_> =
             query.joins.iter().map(|join| self.join(join, scope)).collect::<Result<_>>()?;
@@ -71,6 +71,7 @@ impl<'a> Binder<'a> {
             _ => None,
         };
         let steps = self.meanings().filter_map(step).collect();
+        let path = self.pattern.take().expect("it was set above");
         let scan = RowScan { steps, ..RowScan::new(path, FOCUS) };
         plan.operators.insert(0, Operator::Scan(Box::new(scan)));
         Ok(plan)
@@ -96,24 +97,6 @@ impl<'a> Binder<'a> {
         }
         let field = self.plain_field(name, value, Scope::TOP)?;
         self.block(Vec::new(), vec![field], query, Scope::TOP)
-    }
-
-    /// Only a step that the row lies below has one nearest match for each row.
-    fn name_steps(&mut self, pattern: &Expr) {
-        let (base, steps) = pattern.as_path();
-        self.pattern = Some(Expr::path(
-            base.clone(),
-            steps.iter().map(Step::without_predicates).collect(),
-            pattern.span.clone(),
-        ));
-        for (index, step) in steps.iter().enumerate().rev() {
-            if step.axis != Axis::Attribute && step.label.split(':').all(is_name) {
-                self.named_steps.push((step.label.to_string(), index));
-            }
-            if !step.axis.is_downward() && step.axis != Axis::Itself {
-                break;
-            }
-        }
     }
 
     fn join(&mut self, join: &'a syntax::Join, scope: Scope<'_>) -> Result<Operator> {
@@ -151,8 +134,19 @@ impl<'a> Binder<'a> {
         span: &Span,
         scope: Scope<'_>,
     ) -> Result<Option<Expr>> {
-        let named = self.named_steps.iter().find(|(name, _)| is_wanted(name));
-        let (Some(&(_, at)), Some(pattern)) = (named, &self.pattern) else { return Ok(None) };
+        let Some(pattern) = &self.pattern else { return Ok(None) };
+        let (base, steps) = pattern.as_path();
+        // Only a step that the row lies below has one nearest match for each row.
+        let goes_aside = |step: &Step| !step.axis.is_downward() && step.axis != Axis::Itself;
+        let first = steps.iter().rposition(goes_aside).unwrap_or(0);
+        let is_named = |step: &Step| {
+            step.axis != Axis::Attribute
+                && is_wanted(&step.label)
+                && step.label.split(':').all(is_name)
+        };
+        let Some(at) = (first..steps.len()).rfind(|&at| is_named(&steps[at])) else {
+            return Ok(None);
+        };
         if scope.own_step == Some(at) {
             return self.context(span, scope).map(Some);
         }
@@ -162,7 +156,6 @@ impl<'a> Binder<'a> {
         let variable = match known.map(|known| known.0) {
             Some(variable) => variable,
             None => {
-                let (base, steps) = pattern.as_path();
                 let prefix = Expr::path(base.clone(), steps[..=at].to_vec(), pattern.span.clone());
                 self.declare(Meaning::Step { index: at, reach: self.reach_of_rows(&prefix) })
             }

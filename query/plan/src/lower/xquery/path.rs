@@ -205,7 +205,7 @@ impl<'a> Binder<'a> {
 
 fn follow(base: Typed, step: Step, test: &KindTest, of: Type, span: &Span) -> Typed {
     if base.of.stored.is_some() {
-        return Typed { expr: Expr::path(base.expr, vec![step], span.clone()), of };
+        return Typed { expr: base.expr.then(step, span.clone()), of };
     }
     let navigation = Navigation { from: base.expr, step, test: test.clone() };
     Typed::new(Op::Navigate(Box::new(navigation)), of, span)

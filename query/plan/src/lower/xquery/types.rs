@@ -219,7 +219,7 @@ impl Typed {
 
     /// Raises an error, if any row comes to it.
     pub fn failure(code: &'static str, message: &str, span: &Span) -> Self {
-        Self::apply(Operation::Fail(code, message.into()), [], Type::never(), span)
+        Self::apply(Operation::Fail((code, message.into()).into()), [], Type::never(), span)
     }
 
     pub fn apply(
@@ -257,7 +257,7 @@ impl Typed {
             return self;
         }
         let of = self.of.narrowed(wanted);
-        self.through(Operation::Treat(wanted.clone().into(), code), of)
+        self.through(Operation::Treat((wanted.clone(), code).into()), of)
     }
 
     /// Converted as the argument of a function is.
