@@ -29,7 +29,7 @@ fn predicate(rng: &mut Rng, depth: usize) -> Twins {
     let other = format!("{}{}", rng.pick(AXES), rng.pick(OBJECTS));
     match rng.below(if depth == 0 { 5 } else { 9 }) {
         0 => both(format!("{} = '{}'", rng.pick(TEXTS), rng.pick(&["x", "y", "x y"]))),
-        1 => both(format!("@x {} {}", rng.pick(COMPARISONS), rng.below(5))),
+        1 => both(format!("string({}) != 'x'", rng.pick(&["@k", "s[1]", "."]))),
         2 => {
             let rest = format!("{} {}", rng.pick(COMPARISONS), rng.below(5));
             numbers(rng.pick(NUMBERS)).map(|path| format!("{path} {rest}"))
@@ -59,6 +59,7 @@ fn query(rng: &mut Rng) -> Twins {
     let ([twig, rows], [other_twig, others]) = (path(rng), path(rng));
     let (key, comparison) = (rng.pick(&["s", "@k", "n"]), rng.pick(COMPARISONS));
     let pair = "map { 'id': string($r/@id), 'other': string($j/@id) }";
+    let [_, x] = numbers("@x");
     match rng.below(6) {
         0 => [
             format!("{twig} {{ id: string(@id) }}"),
@@ -83,7 +84,7 @@ fn query(rng: &mut Rng) -> Twins {
             format!(
                 "{twig} join {other_twig} as $j on $j/@x {comparison} @x * 2 {{ id: string(@id), other: string($j/@id) }}"
             ),
-            format!("for $r in {rows}, $j in {others}[@x {comparison} $r/@x * 2] return {pair}"),
+            format!("for $r in {rows}, $j in {others}[{x} {comparison} $r/{x} * 2] return {pair}"),
         ],
         4 => [
             format!(

@@ -2,7 +2,7 @@
 
 use vertq::{Database, QueryOptions, XQuery};
 
-use crate::support::{document, rule_settings};
+use crate::support::{document, json_lines, rule_settings};
 
 const SHOP: &str = "<shop>\
     <person id='p1' income='30'><name>Ann</name></person>\
@@ -83,6 +83,71 @@ fn clauses() {
         ("some $x in 1 to 3, $y in 4 to 5 satisfies $x * 2 = $y", "true"),
         ("(every $s in //sale satisfies $s/price > 7, every $x in () satisfies 0)", "false true"),
     ]);
+}
+
+#[test]
+fn groups_by_the_values_of_nodes() {
+    check(&[
+        (
+            "for $p in //person group by $k := string($p/@income) return '[' || $k || ']'",
+            "[30] [5] []",
+        ),
+        ("for $p in //person group by $k := string($p/name[1][. = '']) return count($p)", "3"),
+        ("for $p in //person group by $k := $p/name[1][. = ''] ! string() return count($p)", "2 1"),
+        ("for $p in //person group by $k := $p/name return 1", "XPTY0004"),
+        ("for $d in (//day, //on) group by $k := string($d) return count($d)", "1 1 1 1"),
+        (
+            "for $x in (0e0, -0e0, 0e0 div 0, -0e0 div 0, 0.5e0) group by $k := $x return count($x)",
+            "2 2 1",
+        ),
+        ("for $s in //sale group by $k := $s/@by return sum($s/price) + avg($s/price)", "40.5 81"),
+        ("count(//day[. = '2020-01-03']), count(//day[. = ' 2020-01-03'])", "0 1"),
+    ]);
+}
+
+#[test]
+fn maps_and_arrays_of_many_rows_are_items_like_any_other() {
+    let rows = "(for $s in //sale return [string($s/@by), $s/price])";
+    let maps = "(for $s in //sale return map { 'by': $s/@by, 'all': array { 1 to 2 } })";
+    check(&[
+        (&format!("{rows}[2](1), {rows}?2 ! string(), data({rows}[3])"), "p1 7 40.5 20 p2 20"),
+        (&format!("<a>{{ {rows} }}</a>/price ! string()"), "7 40.5 20"),
+        (&format!("{rows} ! string()"), "FOTY0014"),
+        (&format!("{rows} = 'p1', {maps} instance of map(*)+"), "true true"),
+        (&format!("<a>{{ {maps} }}</a>"), "XQTY0105"),
+        (&format!("reverse({maps})?by ! string()"), "p2 p1 p2"),
+        (
+            "for $n in 1 to 2 return count(array:flatten(fold-left(1 to 99, $n, function($a, $b) { [$a, $b] })))",
+            "100 100",
+        ),
+    ]);
+}
+
+#[test]
+fn a_table_is_the_same_from_columns_and_from_boxed_items() {
+    let shop = document(SHOP);
+    let cases = [
+        ("[string(@id), count(name)]", r#"{"value":["p2","2"]}"#),
+        ("[string(@id), array { name }]", r#"{"value":[["p2"],["Bo","Bb"]]}"#),
+        ("map { 'n': name, 'i': @income }", r#"{"n":["Bo","Bb"],"i":5}"#),
+        ("map { 'm': @income ! map { 'i': ., 'j': () } }", r#"{"m":{"i":5,"j":null}}"#),
+        ("map { 'a': array { name ! map { 'v': string() } } }", r#"{"a":[{"v":"Bo"},{"v":"Bb"}]}"#),
+        ("if (@income > 9) then map { 'a': 1 } else map { 'b': @id }", r#"{"a":null,"b":"p2"}"#),
+        (
+            "[map { 'x': @id }, map { 'y': 1 }]",
+            r#"{"value":[{"x":"p2","y":null},{"x":null,"y":1}]}"#,
+        ),
+    ];
+    for (row, second) in cases {
+        let boxed =
+            json_lines(&shop.xquery(&format!("reverse(reverse(//person ! ({row})))")).unwrap());
+        assert_eq!(boxed.lines().nth(1), Some(second), "{row}");
+        for options in rule_settings() {
+            let query = XQuery::parse(&format!("//person ! ({row})")).unwrap();
+            let answer = shop.evaluate(&query, &options).unwrap().to_answer().unwrap();
+            assert_eq!(json_lines(&answer), boxed, "{row}");
+        }
+    }
 }
 
 #[test]

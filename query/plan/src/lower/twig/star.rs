@@ -34,7 +34,8 @@ impl Binder<'_> {
         let reach = self.reach(&rows, scope);
         self.survey_context(&rows, scope)?;
         // Own text is a column only beside child elements, which another partition may have.
-        if self.is_surveying() && (self.settings.strict || self.has_text(&reach)?) {
+        let keeps_blanks = self.settings.strict || self.data.has_xml_space();
+        if self.is_surveying() && (keeps_blanks || self.has_text(&reach)?) {
             self.plain_field(
                 String::new(),
                 Expr::path(rows, vec![self.own_text()], span.clone()),
