@@ -22,13 +22,8 @@ pub struct IdIndex {
 pub struct Identifiers {
     index: KeyIndex,
     pub elements: Vec<Node>,
-    /// Some identifiers are also filed under [`by_value`].
-    has_values: bool,
-}
-
-/// No text of a document starts with a zero.
-fn by_value(id: &str) -> Option<String> {
-    canonical_key(id).map(|value| format!("\0{value}"))
+    /// Under an XSD, identifiers are also filed by their values, as these types have them.
+    types: Vec<Option<DeclaredType>>,
 }
 
 impl Identifiers {
@@ -37,31 +32,31 @@ impl Identifiers {
         let mut keys = Interner::with_capacity(entries.len());
         let mut numbered = Vec::with_capacity(entries.len());
         let (has_xsd, mut last_column) = (model.declared().unused_xsd.is_some(), None);
-        let mut is_typed = false;
+        let (mut declared, mut types) = (None, Vec::new());
         for (&(_, node), row) in entries.iter().zip(0..) {
             if has_xsd && last_column.replace(node.column()) != Some(node.column()) {
-                let declared = model.declared_type(data, node.column());
-                is_typed = declared.is_some_and(|declared| declared != DeclaredType::Text);
+                declared = model.declared_type(data, node.column()).or(Some(DeclaredType::Text));
+                if !types.contains(&declared) {
+                    types.push(declared);
+                }
             }
             let (document, id) = (data.document_of(node) as u32, trim(data.string_value(node)));
             numbered.push((keys.intern(document, id.as_bytes()), row));
-            if let Some(value) = is_typed.then(|| by_value(id)).flatten() {
-                numbered.push((keys.intern(document, value.as_bytes()), row));
+            if declared.is_some() {
+                numbered.push((keys.intern(document, canonical_key(id, declared).as_bytes()), row));
             }
         }
-        let has_values = numbered.len() > entries.len();
         let elements = entries.into_iter().map(|entry| entry.0).collect();
-        Self { index: KeyIndex::new(keys, &numbered), elements, has_values }
+        Self { index: KeyIndex::new(keys, &numbered), elements, types }
     }
 
     #[inline]
     pub fn find(&self, document: usize, id: &str) -> impl ExactSizeIterator<Item = Node> {
         let mut rows = self.index.rows(document as u32, id.as_bytes());
-        if self.has_values
-            && rows.is_empty()
-            && let Some(value) = by_value(id)
-        {
-            rows = self.index.rows(document as u32, value.as_bytes());
+        for &declared in &self.types {
+            if rows.is_empty() {
+                rows = self.index.rows(document as u32, canonical_key(id, declared).as_bytes());
+            }
         }
         rows.iter().map(|&row| self.elements[row as usize])
     }

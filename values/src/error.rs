@@ -50,6 +50,7 @@ struct Details {
     raised: Option<Raised>,
     /// No `try` catches it.
     is_final: bool,
+    is_located: bool,
 }
 
 /// The arguments of `fn:error`.
@@ -82,6 +83,7 @@ impl Error {
             source: None,
             raised: None,
             is_final: false,
+            is_located: false,
         }))
     }
 
@@ -187,7 +189,10 @@ impl Error {
             |range: Range<usize>| escape_for_terminal(&text[range].replace('\t', " ")).into_owned();
         let indent = " ".repeat(shown(from..span.start).width());
         let carets = "^".repeat(shown(span.start..span.end.min(to)).width().max(1));
-        let code = self.code().map(|code| format!("{code}: ")).unwrap_or_default();
+        // An error in a library has its place there, and its code, already.
+        let code = self.code().filter(|_| !self.0.is_located);
+        let code = code.map(|code| format!("{code}: ")).unwrap_or_default();
+        self.0.is_located = true;
         let (cause, excerpt) = (&self.0.message, shown(from..to));
         self.0.message =
             format!("{origin}:{line}:{column}: {code}{cause}\n  {excerpt}\n  {indent}{carets}");

@@ -182,8 +182,11 @@ impl Profile {
             Self::INTEGER if !self.has(Self::BEYOND_INT64) => ValueType::Integer,
             kinds if kinds & !EXACT == 0 => self.decimal_type().unwrap_or(ValueType::Text),
             kinds if kinds & !(EXACT | Self::EXPONENT) == 0 && !self.has(Self::BEYOND_FLOAT) => {
-                let is_sure = self.has(Self::SURE_EXPONENT | Self::DECIMAL);
-                if is_sure { ValueType::Float } else { ValueType::Text }
+                if self.may_be_codes() {
+                    ValueType::Text
+                } else {
+                    ValueType::Float
+                }
             }
             Self::BOOLEAN => ValueType::Boolean,
             Self::DATE => ValueType::Date,
@@ -193,6 +196,11 @@ impl Profile {
             Self::ZONED_TIMESTAMP => ValueType::Timestamp { unit, zoned: true },
             _ => ValueType::Text,
         }
+    }
+
+    /// Whether some value is like `12345E102`, and no other shows that such are numbers.
+    pub fn may_be_codes(&self) -> bool {
+        self.has(Self::BARE_EXPONENT) && !self.has(Self::SURE_EXPONENT | Self::DECIMAL)
     }
 
     /// The type that holds the values that are numbers, however they are written.

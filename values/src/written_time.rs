@@ -29,8 +29,14 @@ impl WrittenTime {
 
     /// A month or a day that the format lacks is the first.
     pub fn parse_as(text: &str, format: &str) -> Result<Self, String> {
-        let read = || {
-            let mut parts = BrokenDownTime::parse(format, trim(text))?;
+        let parts = BrokenDownTime::parse(format, trim(text)).map_err(|error| error.to_string())?;
+        // The library takes `20` for the year 20.
+        let is_short =
+            |year: i16| (0..100).contains(&year) && !text.contains(&format!("{year:04}"));
+        if parts.year().is_some_and(is_short) {
+            return Err("the year has fewer than four digits; write `%y` for two".to_owned());
+        }
+        let read = |mut parts: BrokenDownTime| {
             if let Some(instant) = parts.timestamp() {
                 let moment = Moment::of_nanoseconds(instant.as_nanosecond(), true);
                 let days = moment.seconds.div_euclid(SECONDS_PER_DAY);
@@ -50,7 +56,7 @@ impl WrittenTime {
             let offset = offset.map(|offset| offset.seconds().into());
             Ok(Self::new(local.as_nanos(), offset, parts.hour().is_some()))
         };
-        read().map_err(|error: jiff::Error| error.to_string())
+        read(parts).map_err(|error: jiff::Error| error.to_string())
     }
 
     fn new(local_nanoseconds: i128, offset: Option<i64>, has_clock: bool) -> Self {

@@ -239,21 +239,48 @@ fn windows_of_time() {
 
 #[test]
 fn numbers_among_words_rank_as_numbers() {
-    let xml = "<r><v k='n'>99</v><v k='n'>168</v><v k='n'/><v k='n'>1e1</v><v k='w'>a</v><v k='w'>b</v><v k='w'>c</v><v k='w'>d</v><v k='w'>5</v></r>";
+    let xml = "<r><v k='n'>99</v><v k='n'>168</v><v k='n'/><v k='n'>1e+1</v><v k='w'>a</v><v k='w'>b</v><v k='w'>c</v><v k='w'>d</v><v k='w'>5</v></r>";
     check(
         xml,
         &[
-            ("//v[@k = 'n'] order by . desc", "'168'; '99'; '1e1'; ''"),
-            ("//v[@k = 'n'][. != ''] order by string(.)", "'168'; '1e1'; '99'"),
-            ("//v[. != ''] order by . limit 3", "'168'; '1e1'; '5'"),
+            ("//v[@k = 'n'] order by . desc", "'168'; '99'; '1e+1'; ''"),
+            ("//v[@k = 'n'][. != ''] order by string(.)", "'168'; '1e+1'; '99'"),
+            ("//v[. != ''] order by . limit 3", "'168'; '1e+1'; '5'"),
             (
                 "//v group by @k return { min(.), maxN(., 2), max(string(.)) }",
-                "'n','1e1',['168','99'],'99'; 'w','5',['d','c'],'d'",
+                "'n','1e+1',['168','99'],'99'; 'w','5',['d','c'],'d'",
             ),
             ("/r { max(v[@k != 'w']), max(v) }", "'168','d'"),
             ("//v[. > 50] group by . return { count() }", "'99',1; '168',1"),
         ],
     );
+}
+
+#[test]
+fn codes_with_an_e_do_not_rank_as_numbers() {
+    check(
+        "<r><e c='12345E102'/><e c='594900104'/><e c='037833100'/></r>",
+        &[
+            ("//e aggregate { max(@c), min(@c) }", "'594900104','037833100'"),
+            ("//e { @c } order by c", "'037833100'; '12345E102'; '594900104'"),
+        ],
+    );
+}
+
+#[test]
+fn casts_lose_no_digit() {
+    let xml = "<r><n>12345678901234567890</n><m>1</m><m>2.5</m><d>03/04/20</d>\
+        <long>12345678901234567890123456789012345678.5</long></r>";
+    check(xml, &[("/r { n: xs:integer(n) = n, xs:integer(m), sum(m, 0) }", "true,1,3.5")]);
+    let database = document(xml);
+    let answer = database.query("/r { n: xs:integer(n) }").unwrap();
+    assert_eq!(json_lines(&answer), "{\"n\":12345678901234567890}\n");
+    for (query, cause) in
+        [("/r { xs:decimal(long) }", "38 digits"), ("/r { date(d, '%d/%m/%Y') }", "`%y`")]
+    {
+        let error = database.query(query).unwrap_err().to_string();
+        assert!(error.contains(cause), "{error}");
+    }
 }
 
 #[test]

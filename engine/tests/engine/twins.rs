@@ -60,7 +60,23 @@ fn query(rng: &mut Rng) -> Twins {
     let (key, comparison) = (rng.pick(&["s", "@k", "n"]), rng.pick(COMPARISONS));
     let pair = "map { 'id': string($r/@id), 'other': string($j/@id) }";
     let [_, x] = numbers("@x");
-    match rng.below(6) {
+    match rng.below(8) {
+        6 => [
+            format!(
+                "{twig} join {other_twig}/* as $j on $j/{key} = {key} aggregate {{ pairs: count() }}"
+            ),
+            format!(
+                "map {{ 'pairs': count(for $r in {rows}, $o in {others}, $j in $o/* where $j/{key} = $r/{key} return 1) }}"
+            ),
+        ],
+        7 => [
+            format!(
+                "{twig} join {other_twig} as $j on $j/*/{key} = {key} or $j/s = s {{ id: string(@id), other: string($j/@id) }}"
+            ),
+            format!(
+                "for $r in {rows}, $j in {others} where (some $c in $j/* satisfies $c/{key} = $r/{key}) or $j/s = $r/s return {pair}"
+            ),
+        ],
         0 => [
             format!("{twig} {{ id: string(@id) }}"),
             format!("{rows} ! map {{ 'id': string(@id) }}"),

@@ -85,11 +85,16 @@ fn keys_are_compared_as_their_type_compares() {
         ("double", "100", "1e2"),
         ("boolean", "true", "1"),
         ("dateTime", "2020-01-01T10:00:00Z", "2020-01-01T11:00:00+01:00"),
+        ("date", "2020-01-01Z", "2020-01-01+00:00"),
+        ("duration", "P1D", "PT24H"),
+        ("hexBinary", "AB", "ab"),
+        ("QName", "o:a", "p:a"),
+        ("token", "x  y", "x y"),
     ] {
-        let content = format!("<a k='{key}'/><b k='{reference}'/>");
-        with(&format!("type='xs:{kind}'"), &content).expect(kind);
+        let content = format!("<a k='{key}'/><b xmlns:p='urn:o' k='{reference}'/>");
+        let database = with(&format!("type='xs:{kind}'"), &content).expect(kind);
+        assert_eq!(database.query("//b/id(@k)").unwrap().rows(), 1, "{kind}");
     }
-    with("type='xs:token'", "<a k='x y'/><b k='x  y'/>").unwrap();
     with("type='xs:string'", "<a k='x'/><a k='x '/>").unwrap();
     with("type='xs:int' default='1'", "<a/><b k='1'/>").unwrap();
     with("type='xs:string'", "<a k='1'/><b k='01'/>").unwrap_err();

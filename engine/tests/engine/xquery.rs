@@ -217,6 +217,68 @@ fn correlated_loops_are_joins_of_twig_scans() {
 }
 
 #[test]
+fn keys_are_found_however_they_are_written() {
+    let cases = [
+        ("count(//sale[price[../@by = $p/@id]])", "1 2 0"),
+        ("count(//sale[some $b in @by satisfies lower-case($b) eq $p/@id])", "1 2 0"),
+        ("count(//sale[@by = $p/@id or price = $p/@income + 2])", "1 2 0"),
+        ("count(//sale[@by = $p/@id or price > number($p/@income)])", "1 3 0"),
+        ("for $s in //sale, $b in $s/@by where $b = $p/@id return data($s/price)", "40.5 7 20"),
+        ("for $s in //sale return if ($s/@by = $p/@id) then data($s/price) else ()", "40.5 7 20"),
+        ("for $s at $i in //sale where $i = count($p/name) return data($s/price)", "7 40.5 7"),
+        ("count(root($p)//sale[@by = $p/@id])", "1 2 0"),
+        ("count(//sale[@by = $p/@id][price > number($p/@income) + 5])", "1 1 0"),
+        ("count(//sale[@by = $p/@id and name(..) = name($p/..)])", "1 2 0"),
+        (
+            "count(//on[. > xs:date('2020-01-04') - count($p/name) * xs:dayTimeDuration('P1D')])",
+            "0 1 0",
+        ),
+        (
+            "count(//on[xs:date(.) eq xs:date('2020-01-04') - count($p/name) * xs:dayTimeDuration('P1D')])",
+            "1 0 1",
+        ),
+    ];
+    for (each, expected) in cases {
+        let text = format!("for $p in //person return {each}");
+        check(&[(&text, expected)]);
+        let query = XQuery::parse(&text).unwrap();
+        let plan = document(SHOP).explain_xquery(&query, &QueryOptions::new()).unwrap();
+        assert!(
+            plan.contains("Join (hash)")
+                || plan.contains("Join (sort)")
+                || plan.contains("Join (index"),
+            "{plan}"
+        );
+    }
+}
+
+#[test]
+fn a_window_of_positions_is_gathered() {
+    check(&[
+        (
+            "for $i in 0 to 3 return sum((1 to 4)[position() ge $i and $i + 1 ge position()])",
+            "1 3 5 7",
+        ),
+        ("for $i in 0 to 3 return sum((1 to 4)[position() = ($i + 1 to 3)])", "6 5 3 0"),
+        ("(1 to 5)[position() < last() and position() > last() - 3]", "3 4"),
+        ("//sale[3]/preceding::*[position() > 1 and position() < 4] ! name()", "price sale"),
+    ]);
+}
+
+#[test]
+fn a_call_after_where_is_a_tail_call() {
+    let function = "declare function local:f($n) { let $m := $n - 1 where $m != 7 return if ($m = 0) then 0 else local:f($m) };";
+    assert_eq!(once(&format!("{function} count(local:f(150000))")), "0");
+    check(&[(&format!("{function} (9, 3, 8, 5) ! count(local:f(.))"), "0 1 0 1")]);
+}
+
+#[test]
+fn what_is_not_there_yet_is_an_error() {
+    assert_eq!(once("format-date(xs:date('2020-09-02'), '[M]', 'en', 'a:b', ())"), "FOFD1340");
+    assert_eq!(once("declare context item := position(); ."), "XPDY0002");
+}
+
+#[test]
 fn branches_see_only_their_own_rows() {
     check(&[
         ("for $x in 0 to 2 return if ($x = 0) then 'none' else 2 idiv $x", "none 2 1"),
@@ -308,6 +370,7 @@ fn libraries_have_their_own_prologs_and_places() {
              declare decimal-format dots grouping-separator = '.' decimal-separator = ',';
              declare %private function a:hidden() { 1 };
              declare function a:twice($n) { $n * 2 };
+             declare function a:found() { function-lookup(xs:QName('a:hidden'), 0)() + 41 };
              declare function a:all() { $b:n, unparsed-text('note.txt'), format-number(1000, '#.###', 'dots') };",
         ),
     ];
@@ -326,6 +389,10 @@ fn libraries_have_their_own_prologs_and_places() {
         ("'a' at 'lib/a.xq'; a:all()", "4\nnear\n1.000"),
         ("'a' at 'lib/a.xq'; a:twice('x')", "a.xq:4:45: XPTY0004"),
         ("'a' at 'lib/a.xq'; a:hidden()", "XPST0017"),
+        (
+            "'a' at 'lib/a.xq'; a:found(), empty(function-lookup(xs:QName('a:hidden'), 0))",
+            "42\ntrue",
+        ),
         ("'a' at 'lib/a.xq'; $Q{b}n", "XPST0008"),
         ("'a' at 'lib/a.xq'; declare function a:twice($n) { 0 }; 1", "XQST0034"),
         ("'other' at 'lib/a.xq'; 1", "XQST0059"),

@@ -7,7 +7,7 @@ use std::sync::OnceLock;
 
 use vertq_functions::typing::coerce;
 use vertq_functions::vector::Sequences;
-use vertq_functions::{Caller, FunctionItem, Item, invoke};
+use vertq_functions::{Caller, Environment, FunctionItem, Item, invoke};
 use vertq_plan::{Expr, Op, Operation, Operator, Program, Routine, Variable};
 use vertq_semantic::runs::taken;
 use vertq_values::{Error, QName, Result, stack};
@@ -15,6 +15,7 @@ use vertq_values::{Error, QName, Result, stack};
 use crate::batch::Batch;
 use crate::context::Context;
 use crate::expressions::branches::{Choice, choose};
+use crate::operators::filter::passing;
 
 /// How deeply calls may nest, and how many bytes of stack they may take.
 const MOST_DEPTH: usize = 100_000;
@@ -138,8 +139,35 @@ impl<'a> Frame<'a> {
     }
 }
 
+/// The rest of a FLWOR of `let` and `where` clauses, which leaves its result in tail position.
+fn until_result(
+    cx: &Context<'_>,
+    mut operators: &[Operator],
+    result: &Expr,
+    batch: &mut Batch,
+) -> Result<Rest> {
+    while let Some(operator) = operators.split_off_first() {
+        if let Operator::Bind { value, variable } = operator {
+            batch.bind(*variable, cx.evaluate(value, batch)?.shared());
+        } else if let Operator::Filter { conditions, .. } = operator {
+            let keep = passing(cx, conditions, batch.clone())?.0;
+            if !keep.contains(&true) {
+                return Ok(Rest::Done(Sequences::empty(batch.len)));
+            } else if keep.contains(&false) {
+                let (kept, dropped): (Vec<_>, Vec<_>) =
+                    (0..batch.len as u32).partition(|&row| keep[row as usize]);
+                let rest = until_result(cx, operators, result, &mut batch.take(&kept))?;
+                let none = Rest::Done(Sequences::empty(dropped.len()));
+                return Ok(Rest::Split(vec![(kept, rest), (dropped, none)]));
+            }
+        }
+    }
+    until_tail(cx, result, batch)
+}
+
 fn until_tail(cx: &Context<'_>, mut expr: &Expr, batch: &mut Batch) -> Result<Rest> {
-    let is_let = |operator: &Operator| matches!(operator, Operator::Bind { .. });
+    let keeps_tail =
+        |one: &Operator| matches!(one, Operator::Bind { .. } | Operator::Filter { .. });
     loop {
         expr = match &expr.op {
             Op::If(branches, otherwise) => match choose(cx, branches, otherwise, batch)? {
@@ -152,13 +180,8 @@ fn until_tail(cx: &Context<'_>, mut expr: &Expr, batch: &mut Batch) -> Result<Re
                     return parts.into_iter().map(own).collect::<Result<_>>().map(Rest::Split);
                 }
             },
-            Op::Loop(operators, result) if operators.iter().all(is_let) => {
-                for operator in operators {
-                    if let Operator::Bind { value, variable } = operator {
-                        batch.bind(*variable, cx.evaluate(value, batch)?.shared());
-                    }
-                }
-                result
+            Op::Loop(operators, result) if operators.iter().all(keeps_tail) => {
+                return until_result(cx, operators, result, batch);
             }
             Op::Apply(Operation::Call { routine, .. }, arguments) => {
                 return Ok(Rest::Call(*routine, last_values(cx, arguments, batch)?));
@@ -254,9 +277,15 @@ impl Caller for Frame<'_> {
         Err(endless(&self.program.routines[routine as usize], &cause))
     }
 
-    fn declared(&self, name: &QName, arity: usize) -> Option<FunctionItem> {
+    fn declared(
+        &self,
+        environment: &Environment,
+        name: &QName,
+        arity: usize,
+    ) -> Option<FunctionItem> {
+        let module = self.program.libraries.module_of(environment);
         let is_it = |routine: &&Routine| {
-            routine.is_visible
+            routine.seen_from.contains(&module)
                 && routine.name.as_ref() == Some(name)
                 && routine.variables.len() == arity
         };

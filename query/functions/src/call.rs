@@ -34,8 +34,13 @@ pub trait Caller: Sync {
         captured: Vec<Sequences>,
     ) -> Result<Sequences>;
 
-    /// The function that the query declares with this name, for `fn:function-lookup`.
-    fn declared(&self, name: &QName, arity: usize) -> Option<FunctionItem>;
+    /// The declared function with this name that the environment's module sees.
+    fn declared(
+        &self,
+        environment: &Environment,
+        name: &QName,
+        arity: usize,
+    ) -> Option<FunctionItem>;
 
     /// The value of a global variable of the plan, for one row.
     fn global(&self, _index: u32) -> Result<Sequences> {
@@ -51,7 +56,7 @@ impl Caller for NoPlan {
         Err(Error::coded("XPST0017", "a function of another query cannot be called"))
     }
 
-    fn declared(&self, _: &QName, _: usize) -> Option<FunctionItem> {
+    fn declared(&self, _: &Environment, _: &QName, _: usize) -> Option<FunctionItem> {
         None
     }
 }

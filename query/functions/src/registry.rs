@@ -47,7 +47,7 @@ fn function_lookup(mut call: Call<'_>) -> Result<Sequences> {
             return None;
         };
         let arity = usize::try_from(arity).ok()?;
-        call.caller.declared(&name, arity).or_else(|| {
+        call.caller.declared(call.environment, &name, arity).or_else(|| {
             let function = find_function(name.namespace(), name.local())?;
             let focus = Context::of_row([&items, &positions, &sizes], row);
             function.takes(arity).then(|| FunctionItem::library(function, arity, focus))

@@ -26,8 +26,8 @@ pub struct Program {
 pub struct Routine {
     pub name: Option<QName>,
     pub signature: Arc<FunctionType>,
-    /// `fn:function-lookup` finds it.
-    pub is_visible: bool,
+    /// The modules in which `fn:function-lookup` finds it.
+    pub seen_from: Vec<usize>,
     /// The parameters, and then what it captures.
     pub variables: Vec<Variable>,
     pub body: Expr,
@@ -85,6 +85,12 @@ impl Libraries {
     #[inline]
     pub fn environment(&self, module: usize) -> Option<&Environment> {
         Some(&self.0[module.checked_sub(1)?].environment)
+    }
+
+    /// The module that has this environment.
+    pub fn module_of(&self, environment: &Environment) -> usize {
+        let is_it = |library: &Library| std::ptr::eq(&library.environment, environment);
+        self.0.iter().position(is_it).map_or(0, |at| at + 1)
     }
 
     pub fn environments_mut(&mut self) -> impl Iterator<Item = &mut Environment> {

@@ -34,7 +34,11 @@ impl Writer {
                 format!("//{row} {side}join //{other} as $j on {condition} {}", self.over_pairs())
             }
             4 => {
-                let found = format!("{others}[{}]", self.band("./", &format!("${row}/")));
+                let test = self.band("./", &format!("${row}/"));
+                let found = match self.rng.chance(25) {
+                    true => format!("{others}[{}[{test}]]", self.pick(&["*", ".//c", ".."])),
+                    false => format!("{others}[{test}]"),
+                };
                 let pick = self.pick(&["", "", "[1]", "[last()]"]);
                 format!(
                     "//{row} {{ @id, c: count({found}), ids: string-join({found}{pick}/@id, ' ') }}"
@@ -45,7 +49,8 @@ impl Writer {
                 let bound = [&*format!("{own} + 1"), &format!("{own} div 2"), "last() - 1", "2"]
                     .map(String::from);
                 let (bound, comparison) = (&bound[self.rng.below(4)], self.pick(COMPARISONS));
-                let test = match self.rng.below(3) {
+                let test = match self.rng.below(4) {
+                    3 => format!("position() {comparison} {bound} and position() <= {own} + 2"),
                     0 => bound.clone(),
                     1 => format!("position() {comparison} {bound}"),
                     _ => format!("{bound} {comparison} position()"),
@@ -82,7 +87,7 @@ impl Writer {
     fn band(&mut self, left: &str, right: &str) -> String {
         let count = self.rng.pick(&[1, 1, 2, 2, 3]);
         let tests: Vec<_> = (0..count).map(|_| self.comparison_between(left, right)).collect();
-        tests.join(" and ")
+        tests.join(self.pick(&[" and ", " and ", " and ", " or "]))
     }
 
     fn over_pairs(&mut self) -> &'static str {

@@ -38,7 +38,11 @@ impl Column {
             .collect();
         let kind = types::infer(&values);
         let numbers = values.iter().filter_map(|value| evaluator.parse_number(value)).count();
-        let mostly_numbers = kind == Type::Text && 2 * numbers > values.len();
+        let is_sure =
+            |value: &String| types::shows_a_float(value) && evaluator.parse_number(value).is_some();
+        let are_codes =
+            values.iter().any(|it| types::may_be_code(it)) && !values.iter().any(is_sure);
+        let mostly_numbers = kind == Type::Text && 2 * numbers > values.len() && !are_codes;
         Ok(Column { expr: expr.clone(), kind: Some(kind), nodes, mostly_numbers })
     }
 

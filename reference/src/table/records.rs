@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 use std::collections::BTreeSet;
 
 use super::Cell;
+use super::types::may_be_code;
 use crate::Result;
 use crate::number::Number;
 use crate::tree::trim;
@@ -18,6 +19,7 @@ pub(super) struct Order {
 /// The texts as numbers, if some are and the others are empty or null.
 pub(super) fn as_numbers<'c>(cells: impl Iterator<Item = &'c Cell>) -> Option<Vec<Cell>> {
     let number = |cell: &Cell| match cell {
+        Cell::Text(text) if may_be_code(text) => None,
         Cell::Text(text) if !trim(text).is_empty() => Number::parse(text, false).map(Cell::number),
         Cell::Text(_) | Cell::Null => Some(Cell::Null),
         _ => None,

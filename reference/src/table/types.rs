@@ -58,8 +58,12 @@ pub fn infer(values: &[String]) -> Type {
     }
 }
 
-/// `12345E102` may as well be a code.
-fn shows_a_float(value: &str) -> bool {
+/// As `12345E102` may.
+pub fn may_be_code(value: &str) -> bool {
+    SCIENTIFIC.is_match(value) && !shows_a_float(value)
+}
+
+pub fn shows_a_float(value: &str) -> bool {
     value.contains('.') || (SCIENTIFIC.is_match(value) && value.contains(['+', '-']))
 }
 

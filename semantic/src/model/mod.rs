@@ -3,6 +3,7 @@
 //! Declarations come first, then what DTDs say, then what the data shows. [`Model`] answers the
 //! planner's questions without reading any rows; [`Structure`] and [`Links`] read them all.
 
+mod canonical;
 mod declared;
 mod hints;
 mod links;
@@ -15,13 +16,14 @@ mod xsd;
 use hashbrown::{HashMap, HashSet};
 use vertq_values::{MAX_DIGITS, Profile, ValueType};
 
+pub use canonical::canonical_key;
 pub use declared::{ANY_OBJECT, Declared, DeclaredObject, DeclaredType, Relationship, fits};
 pub use hints::Hints;
 pub use links::{Key, Links, Origin};
 pub use property::{ChildStep, Property, elements_named, enclosing, in_order, is_named, own_texts};
 pub use structure::{Content, Role, Slot, SlotId, Structure};
 pub use walk::Visit;
-pub use xsd::{Standing, XsdElement, XsdMember, canonical_key};
+pub use xsd::{Standing, XsdElement, XsdMember};
 
 use crate::table::ColumnId;
 use crate::{Collection, NameKind};

@@ -5,7 +5,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
-use vertq_values::{Number, namespace, temporal};
+use vertq_values::namespace;
 
 use crate::table::ColumnId;
 use crate::{Collection, Name, NameKind};
@@ -100,19 +100,4 @@ fn standing_in(
         None if is_open => in_wildcard(),
         _ => inherited,
     }
-}
-
-/// One spelling for all those of a number, a truth value or a moment, as keys are compared: the
-/// keyref `01` refers to the `xs:int` key `1`.
-pub fn canonical_key(text: &str) -> Option<String> {
-    let number = match text {
-        "true" => Number::integer(1),
-        "false" => Number::integer(0),
-        _ => Number::parse(text),
-    };
-    if !number.is_nan() {
-        return Some(number.to_exact().unwrap_or(number).reduced().to_string());
-    }
-    let moment = temporal::timestamp(text).or_else(|| temporal::time(text))?;
-    Some(format!("{} {} {}", moment.seconds, moment.nanoseconds, moment.zoned))
 }

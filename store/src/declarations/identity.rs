@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use hashbrown::{HashMap, HashSet};
 use vertq_semantic::model::{
-    ANY_OBJECT, Declared, DeclaredObject, DeclaredType, Property, Standing, canonical_key,
+    ANY_OBJECT, Declared, DeclaredObject, Property, Standing, canonical_key,
 };
 use vertq_semantic::{Collection, Corpus, NameKind, Node};
 use vertq_values::namespace::XSI;
@@ -108,14 +108,9 @@ impl<'a> Identities<'a> {
 
     /// A key or reference as it is written, and under an XSD as its type compares it.
     fn spellings(&self, text: &'a str, node: Node) -> [Option<Cow<'a, str>>; 2] {
-        let by_type = || match self.corpus.model.declared_type(self.data, node.column()) {
-            Some(DeclaredType::Text) => {
-                let is_spaced = text.contains(char::is_whitespace);
-                is_spaced.then(|| text.split_ascii_whitespace().collect::<Vec<_>>().join(" "))
-            }
-            _ => canonical_key(text).map(|value| format!("\0{value}")),
-        };
-        [Some(text.into()), self.is_xsd().then(by_type).flatten().map(Cow::Owned)]
+        let by_type =
+            || canonical_key(text, self.corpus.model.declared_type(self.data, node.column()));
+        [Some(text.into()), self.is_xsd().then(by_type).map(Cow::Owned)]
     }
 
     /// The values that `node` has once, behind wrappers too, that belong to the object itself.

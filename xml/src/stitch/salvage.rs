@@ -41,6 +41,8 @@ pub struct Salvage {
     first_cause: Option<String>,
     /// A bad record held elements that are named like records.
     held_others: bool,
+    /// The most elements that one of them had.
+    largest: u64,
 }
 
 impl Salvage {
@@ -219,6 +221,7 @@ impl Salvage {
             self.places.add(format_args!("{}:{}", cut.place.0, cut.place.1));
             self.first_cause.get_or_insert(cut.cause);
             self.held_others |= cut.holds_others;
+            self.largest = self.largest.max(cut.elements.end - cut.elements.start);
             cut.elements
         });
         cuts.filter(|elements| !elements.is_empty()).collect()
@@ -233,8 +236,13 @@ impl Salvage {
         let (records, places) = (counted(self.places.count, "bad record"), &self.places);
         let which = if places.count == 1 { "" } else { "; the first" };
         let others = if self.held_others { ", with the records nested there" } else { "" };
+        // A whole section passes for a record where the names of sections repeat.
+        let size = match self.largest {
+            ..1000 => String::new(),
+            elements => format!(", with up to {elements} elements in one"),
+        };
         Some(format!(
-            "skipped {records}, at {places}{others}{which}: {}",
+            "skipped {records}, at {places}{others}{size}{which}: {}",
             self.first_cause.as_ref()?
         ))
     }

@@ -16,6 +16,8 @@ use super::map::{Mapped, tentative};
 use crate::batch::Batch;
 use crate::context::Context;
 
+const MOST_MORSELS: usize = 64;
+
 /// `outer` has a row for each sequence. If `is_reverse`, positions count from the end.
 pub fn apply(
     cx: &Context<'_>,
@@ -56,6 +58,17 @@ fn test_each(
     is_reverse: bool,
     outer: &Batch,
 ) -> Result<Sequences> {
+    // Rows that share a list are tested a few at a time, so that their pairs need little memory.
+    if let Sequences::Sliced(_, ranges) = &lists
+        && let rows @ 2.. = ranges.rows()
+        && ranges.total() > MOST_MORSELS * cx.runtime().thresholds.morsel_rows
+    {
+        let half = |rows: Range<usize>| {
+            let outer = outer.slice_for(&predicate.uses.without(FOCUS), rows.clone());
+            test_each(cx, lists.slice(rows), predicate, is_reverse, &outer)
+        };
+        return Sequences::concat(vec![half(0..rows / 2)?, half(rows / 2..rows)?], cx.runtime());
+    }
     let (runs, items) = lists.packed(cx.runtime())?;
     let mut batch = outer.inner(FOCUS, items, &predicate.uses, || runs.owners());
     let lengths = || runs.ranges().map(|range| range.len() as u32);

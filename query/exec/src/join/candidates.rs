@@ -8,7 +8,7 @@ use vertq_functions::vector::{Pool, Ranges, Sequences};
 use vertq_plan::Join;
 use vertq_semantic::keys::Buckets;
 use vertq_semantic::runs::Runs;
-use vertq_values::Result;
+use vertq_values::{Comparison, Result};
 
 use crate::batch::Batch;
 use crate::context::Context;
@@ -22,6 +22,8 @@ pub struct Sides<'a> {
     pub ranges: &'a Ranges,
     /// The rows' side of each key.
     pub given: &'a [Sequences],
+    /// The keys that all items in the ranges meet already.
+    pub met: &'a [usize],
 }
 
 /// The values of one side of a key, and which belong to each item or row.
@@ -32,6 +34,12 @@ pub struct Keyed {
 }
 
 impl Sides<'_> {
+    /// The indices of the keys that are still to be met, and whose comparison passes.
+    pub fn open_keys(&self, passes: fn(Comparison) -> bool) -> impl Iterator<Item = usize> {
+        let keys = &self.join.keys;
+        (0..keys.len()).filter(move |at| !self.met.contains(at) && passes(keys[*at].comparison))
+    }
+
     /// A structure over the list's side of a key, which is built once for the pool; and the rows'
     /// side. `None` if the values can only be compared pair by pair.
     pub fn indexed<T: Send + Sync + 'static>(

@@ -23,9 +23,7 @@ impl Table {
 /// By the equality that has the most distinct values.
 pub fn candidates(sides: &Sides<'_>) -> Result<Option<Candidates>> {
     let mut tables = Vec::new();
-    for (index, _) in
-        sides.join.keys.iter().enumerate().filter(|key| key.1.comparison == Comparison::Equal)
-    {
+    for index in sides.open_keys(|comparison| comparison == Comparison::Equal) {
         tables.extend(sides.indexed(index, Table::new)?.map(|found| (index, found)));
     }
     let Some((index, (table, given))) =

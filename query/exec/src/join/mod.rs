@@ -3,7 +3,7 @@
 //! | Strategy | When | A row's candidates |
 //! |---|---|---|
 //! | index | the rows are few, and a key is a property | as by hashing, after the rows' values have shrunk the list |
-//! | hash | a key is `=` | a bucket |
+//! | hash | a key is `=` | a bucket, which further keys narrow if it is large |
 //! | sort | a key is `<`, `<=`, `>` or `>=` | a range of the sorted list, narrowed by a second such key |
 //! | loop | otherwise | the whole list |
 //!
@@ -17,10 +17,11 @@ mod sort;
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use vertq_functions::vector::Sequences;
+use vertq_functions::vector::{Ranges, Sequences};
 use vertq_plan::{Join, estimate};
 use vertq_values::Result;
 
+use self::candidates::{Candidates, Sides};
 use crate::batch::Batch;
 use crate::context::Context;
 
@@ -77,14 +78,29 @@ fn probe(
         return Ok((Sequences::empty(batch.len), "loop"));
     }
     let is_indexable = right.as_indexable().is_some();
-    let (pool, ranges) = right.sliced();
+    let (mut pool, mut ranges) = right.sliced();
     let given: Vec<_> =
         join.keys.iter().map(|key| cx.evaluate(&key.given, batch)).collect::<Result<_>>()?;
-    let sides = candidates::Sides { cx, join, pool: &pool, ranges: &ranges, given: &given };
-    let (candidates, strategy) = match is_indexable {
-        true if let Some(found) = hash::candidates(&sides)? => (found, "hash"),
-        true if let Some(found) = sort::candidates(&sides)? => (found, "sort"),
-        _ => (candidates::Candidates::all(&ranges), "loop"),
-    };
-    Ok((pairs::tested(&sides, candidates, is_ordered, batch)?, strategy))
+    let mut met = Vec::new();
+    loop {
+        let sides = Sides { cx, join, pool: &pool, ranges: &ranges, given: &given, met: &met };
+        let (found, strategy) = match is_indexable {
+            true if let Some(found) = hash::candidates(&sides)? => (found, "hash"),
+            true if let Some(found) = sort::candidates(&sides)? => (found, "sort"),
+            _ => (Candidates::all(&ranges), if met.is_empty() { "loop" } else { "hash" }),
+        };
+        // Large buckets are the lists of a new pool, which the next key narrows.
+        let pairs = || found.ranges.iter().map(ExactSizeIterator::len).sum::<usize>();
+        let narrows_again = strategy == "hash"
+            && met.len() + 1 < join.keys.len()
+            && !found.runs.has_several()
+            && pairs() > batch.len * cx.runtime().thresholds.long_list;
+        let Some(buckets) = found.arrangement.as_ref().filter(|_| narrows_again) else {
+            return Ok((pairs::tested(&sides, found, is_ordered, batch)?, strategy));
+        };
+        met.extend(found.keys);
+        (pool, ranges) = Sequences::Sliced(buckets.of(&pool), Ranges::Each(found.ranges))
+            .spread(&found.runs)
+            .sliced();
+    }
 }

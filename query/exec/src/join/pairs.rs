@@ -30,7 +30,8 @@ pub fn tested(
     batch: &Batch,
 ) -> Result<Sequences> {
     let Sides { cx, join, pool, .. } = *sides;
-    let Candidates { arrangement, runs, ranges, keys } = candidates;
+    let Candidates { arrangement, runs, ranges, mut keys } = candidates;
+    keys.extend(sides.met);
     let is_in_order = !is_ordered || arrangement.as_ref().is_none_or(|own| own.is_in_order);
     let is_exact = keys.len() == join.keys.len() && join.conditions.is_empty();
     if is_exact && is_in_order && !runs.has_several() {

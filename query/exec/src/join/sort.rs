@@ -123,9 +123,7 @@ fn search(sides: &Sides<'_>, index: usize, lists: &[usize]) -> Result<Option<Sea
 pub fn candidates(sides: &Sides<'_>) -> Result<Option<Candidates>> {
     let Some(lists) = whole_lists(sides) else { return Ok(None) };
     let mut searched = Vec::new();
-    for (index, _) in
-        sides.join.keys.iter().enumerate().filter(|key| !key.1.comparison.is_equality())
-    {
+    for index in sides.open_keys(|comparison| !comparison.is_equality()) {
         if searched.len() < 2 {
             searched.extend(search(sides, index, &lists)?.map(|found| (index, found)));
         }

@@ -46,7 +46,7 @@ pub fn run(
 }
 
 /// Which rows pass, and how many each condition is the first to rule out.
-fn passing(
+pub fn passing(
     cx: &Context<'_>,
     conditions: &[Condition],
     mut batch: Batch,

@@ -2,7 +2,7 @@
 
 mod aggregate;
 mod distinct;
-mod filter;
+pub mod filter;
 mod group;
 mod group_by;
 mod order_by;

@@ -111,10 +111,17 @@ fn decimal_format<'a>(
 
 fn format_date(call: Call<'_>) -> Result<Sequences> {
     let mut last = LastPicture(None);
-    call.each_atomic(|_, [value, picture, language, calendar, place]| {
+    call.each_atomic(|environment, [value, picture, language, calendar, place]| {
         let Some(&Atomic::DateTime(value, kind)) = value else { return Ok(None) };
         let arguments = [picture, language, calendar, place];
         let picture = last.get(arguments, |[picture, language, calendar, place]| {
+            if let Some((prefix, _)) = calendar.and_then(split_qname)
+                && environment.namespaces.resolve(prefix).is_none()
+            {
+                let message =
+                    format!("the calendar's prefix `{}` is not declared", excerpt(prefix));
+                return Err(Error::coded("FOFD1340", message));
+            }
             DatePicture::parse(picture.unwrap_or(""), kind)?.localized(language, calendar, place)
         })?;
         written(|out| picture.write(value, out))

@@ -92,6 +92,7 @@ pub fn call_for(
     runs: &Runs,
     arguments: Vec<Sequences>,
 ) -> Result<Sequences> {
+    call.environment.runtime.check_fits(runs.total(), 4 * size_of::<Item>(), "calls")?;
     let functions = match call.take(function) {
         one if call.rows == 1 || (call.rows > 1 && one.is_uniform()) => {
             Sequences::Constant(one.item(0, 0), runs.total())

@@ -46,6 +46,7 @@ pub fn sorted_order(
         false => atomize(call.environment, elements)?,
     };
     let (lists, keys) = keys.packed(runtime)?;
+    runtime.check_fits(keys.len(), 2 * size_of::<Item>(), "items to sort")?;
     Ok(match (&lists, keys) {
         (Runs::Single(_), Items::Texts(texts) | Items::Untyped(texts))
             if comparing.collation == Collation::Codepoint =>

@@ -7,6 +7,7 @@ use vertq_values::{Atomic, AtomicType, Collation, Comparison, Number, Result};
 
 use super::coercion::Coercion;
 use crate::environment::Environment;
+use crate::item::Item;
 use crate::vector::{Items, Numbers, Sequences, Texts, numbers_compare};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,9 +19,19 @@ pub enum Domain {
     /// In the twig language, two texts are ordered as numbers if both are, by code point if neither
     /// is, and not at all otherwise.
     NumbersOrTexts,
+    /// Dates, times or durations of this one type, which has an order.
+    Times(AtomicType),
     /// Anything else, pair by pair.
     Atomics,
 }
+
+const TIMES: [AtomicType; 5] = [
+    AtomicType::DateTime,
+    AtomicType::Date,
+    AtomicType::Time,
+    AtomicType::DayTimeDuration,
+    AtomicType::YearMonthDuration,
+];
 
 /// What all the items of a side are.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -30,6 +41,7 @@ enum Family {
     Exact,
     Doubles,
     Booleans,
+    Times(AtomicType),
     Other,
 }
 
@@ -40,6 +52,10 @@ fn family_of(atomic: Option<&Atomic>) -> Family {
         Some(Atomic::Integer(..) | Atomic::Decimal(..)) => Family::Exact,
         Some(Atomic::Double(_)) => Family::Doubles,
         Some(Atomic::Boolean(_)) => Family::Booleans,
+        Some(Atomic::DateTime(_, kind)) if TIMES.contains(&kind.primitive()) => {
+            Family::Times(kind.primitive())
+        }
+        Some(Atomic::Duration(_, kind)) if TIMES.contains(kind) => Family::Times(*kind),
         _ => Family::Other,
     }
 }
@@ -76,7 +92,7 @@ impl Domain {
         comparison: Comparison,
         coercion: Coercion,
     ) -> Self {
-        use Family::{Booleans, Doubles, Exact, Texts, Untyped};
+        use Family::{Booleans, Doubles, Exact, Texts, Times, Untyped};
         let families = sides.map(family);
         let is_numeric = families.iter().any(|family| matches!(family, Exact | Doubles | Booleans));
         match (coercion, families) {
@@ -93,13 +109,23 @@ impl Domain {
             (_, [Exact | Doubles | Untyped, Exact | Doubles | Untyped]) if is_numeric => {
                 Self::Doubles
             }
+            (_, [Times(a), Times(b)]) if a == b => Self::Times(a),
+            (_, [Times(kind), Untyped] | [Untyped, Times(kind)]) => Self::Times(kind),
             _ => Self::Atomics,
         }
     }
 
     /// The key of a structure that the part of the plan with this number builds in this domain.
     pub fn cache_key(self, id: u32) -> u32 {
-        id << 3 | self as u32
+        let own = match self {
+            Self::Numbers => 0,
+            Self::Doubles => 1,
+            Self::Texts => 2,
+            Self::NumbersOrTexts => 3,
+            Self::Atomics => 4,
+            Self::Times(kind) => 5 + TIMES.iter().take_while(|own| **own != kind).count() as u32,
+        };
+        id << 4 | own
     }
 }
 
@@ -132,19 +158,12 @@ impl Comparands {
                 coercion.numbers(environment, items.clone()),
                 coercion.texts(environment, items),
             ),
-            Domain::Atomics => {
-                let items = match items {
-                    Items::Nodes(nodes) => Items::Untyped(coercion.values(environment, &nodes)),
-                    other => other,
-                };
-                let atomic = |at| match items.get(at) {
-                    item if let Some(node) = item.as_node() => {
-                        Some(Atomic::untyped(environment.data().string_value(node)))
-                    }
-                    item => item.as_atomic().cloned(),
-                };
-                Values::Atomics((0..items.len()).filter_map(atomic).collect())
+            Domain::Times(kind) => {
+                let ticks = |value| ticks(value, kind, environment.comparing.implicit_timezone);
+                let all = atomics(environment, items, coercion).into_iter().map(ticks);
+                Values::Numbers(Numbers::Each(all.collect::<Result<_>>()?))
             }
+            Domain::Atomics => Values::Atomics(atomics(environment, items, coercion)),
         };
         Ok(Self { values, coercion })
     }
@@ -293,6 +312,28 @@ impl Comparands {
         });
         KeyIndex::new(keys, &entries)
     }
+}
+
+fn atomics(environment: &Environment, items: Items, coercion: Coercion) -> Vec<Atomic> {
+    let items = match items {
+        Items::Nodes(nodes) => Items::Untyped(coercion.values(environment, &nodes)),
+        other => other,
+    };
+    let atomic = |item: Item| match item.as_node() {
+        Some(node) => Some(Atomic::untyped(environment.data().string_value(node))),
+        None => item.into_atomic(),
+    };
+    items.into_vec().into_iter().filter_map(atomic).collect()
+}
+
+/// An integer that compares as the value does among those of its kind.
+fn ticks(value: Atomic, kind: AtomicType, timezone: i16) -> Result<Number> {
+    let units = match value {
+        Atomic::DateTime(moment, _) => moment.instant(timezone),
+        Atomic::Duration(length, _) => i128::from(length.months) + length.nanoseconds,
+        untyped => return ticks(untyped.cast(kind)?, kind, timezone),
+    };
+    Ok(Number::Exact { units, scale: 0 })
 }
 
 /// In XQuery, an untyped value that is no number is an error.

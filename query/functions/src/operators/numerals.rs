@@ -16,6 +16,10 @@ pub enum Numeral {
 impl Numeral {
     pub fn of(text: &str) -> Self {
         match Number::parse(text) {
+            // `12345E102` may as well be a code.
+            Number::Float(_) if text.contains(['e', 'E']) && !text.contains(['.', '+', '-']) => {
+                Self::Word
+            }
             number if !number.is_nan() => Self::Number(number.to_f64(), number),
             _ if trim(text).is_empty() => Self::Empty,
             _ => Self::Word,

@@ -85,7 +85,7 @@ fn has_key(test: &Expr, is_apart: &dyn Fn(&Expr) -> bool) -> bool {
 }
 
 /// The side of a comparison that depends on the item alone, if the other does not depend on it.
-fn own_side(test: &Expr, variable: Variable) -> Option<usize> {
+pub fn own_side(test: &Expr, variable: Variable) -> Option<usize> {
     let Op::Compare(comparison, _, sides) = &test.op else { return None };
     let is_given =
         |side: &Expr| side.uses.without(variable) == side.uses && !side.uses.has_effect();

@@ -1,8 +1,10 @@
 //! The rewrites, one in each file. None changes an answer.
 
 mod drop_certain_tests;
+mod expose_keys;
 mod feed_joins;
 mod find_join_keys;
+mod flatten_loops;
 mod form_twigs;
 mod gather_positions;
 mod hoist_invariants;
@@ -23,6 +25,7 @@ mod skip_ordering;
 pub use planner::Planner;
 
 use crate::program::Program;
+use crate::rule::Rule;
 use crate::tree::{Expr, Op, Operator, Plan, Stage};
 
 /// Makes a lowered plan ready to run.
@@ -64,9 +67,15 @@ pub fn rewrite_expr(expr: &mut Expr, is_repeated: bool, planner: &Planner<'_>) {
 
 fn simplify(expr: &mut Expr, planner: &Planner<'_>) {
     inline_bindings::apply(expr);
-    if let Op::Loop(operators, _) = &mut expr.op {
+    if let Op::Loop(operators, result) = &mut expr.op {
+        if planner.allows(Rule::JoinKeys) {
+            flatten_loops::filter_by_result(operators, result);
+            flatten_loops::loop_over_positions(operators);
+        }
         push_filters::apply(operators);
+        expose_keys::in_loop(operators, planner);
     }
+    expose_keys::apply(expr, planner);
     expr.op.for_each_child_mut(&mut |child, _| simplify(child, planner));
     find_join_keys::apply(expr, planner);
     gather_positions::apply(expr, planner);

@@ -13,7 +13,7 @@ pub fn apply(operators: &mut Vec<Operator>) {
     }
 }
 
-fn place(condition: Condition, operators: &mut Vec<Operator>) {
+pub fn place(condition: Condition, operators: &mut Vec<Operator>) {
     let uses = &condition.test.uses;
     let is_needed = |operator: &Operator| operator.bound().into_iter().any(|own| uses.needs(own));
     let stops = |operator: &Operator| match operator {

@@ -157,6 +157,12 @@ impl<'a> Binder<'a> {
             }
             _ => arguments.push(self.context(&span, scope)?),
         }
+        while function.name == "fn:substring"
+            && let Op::Convert(Conversion::Text, _, inner) = &mut arguments[0].op
+            && (inner.is_nodes() || matches!(inner.op, Op::Convert(Conversion::Text, ..)))
+        {
+            arguments[0] = inner.take();
+        }
         if function.name == "vertq:matches" {
             self.check_pattern(&arguments)?;
         } else if function.name == "fn:substring"

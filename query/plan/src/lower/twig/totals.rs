@@ -29,7 +29,10 @@ impl<'a> Binder<'a> {
             let message = format!("`{name}` gives a list, so it can only be a column of a group");
             return Err(Error::query(&span, message));
         }
-        check_arity(name, written.len(), 1, 1, &span)?;
+        // XQuery's `sum(x, 0)` says what `sum(x)` means.
+        let has_zero = function.typing == Typing::Total
+            && matches!(written, [_, zero] if self.source(&zero.span) == "0");
+        check_arity(name, written.len() - usize::from(has_zero), 1, 1, &span)?;
         let argument = self.sequence(&written[0], scope)?;
         if function.typing == Typing::Count && !distinct {
             return Ok(Expr::new(Op::Count(Box::new(argument)), Kind::Number, span));
@@ -144,7 +147,7 @@ impl<'a> Binder<'a> {
         let mut value_type = cast.value_type;
         if value.is_nodes() && value_type == ValueType::Text && !cast.pinned {
             let profile = self.profile(&self.reach(value, scope), false)?;
-            if profile.numbers > profile.others {
+            if profile.numbers > profile.others && !profile.may_be_codes() {
                 value_type = profile.number_type();
             }
         }

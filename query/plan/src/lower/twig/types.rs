@@ -3,7 +3,7 @@
 use vertq_functions::operators::Cast;
 use vertq_functions::{Digits, Function};
 use vertq_semantic::model::DeclaredType;
-use vertq_values::{AtomicType, Number, Profile, Result, ValueType};
+use vertq_values::{AtomicType, Error, Number, Profile, Result, ValueType};
 
 use super::binder::{Binder, Scope};
 use super::computed::{is_computed, item_type};
@@ -90,7 +90,14 @@ impl Binder<'_> {
         Ok(match item.primitive() {
             _ if let Some(typed) = self.total_type(source) => typed.value_type,
             _ if item.derives_from(AtomicType::Integer) && item != AtomicType::Error => {
-                ValueType::Integer
+                let is_cast = matches!(source.op, Op::Call(own, _) if own.name.starts_with("xs:"));
+                match is_cast && self.numeric(source, scope)?.whole_digits > 18 {
+                    true => {
+                        let add = |all: &mut Profile, text: &str| _ = all.add(text);
+                        self.surveyed(source, scope, "values", &add)?.number_type()
+                    }
+                    false => ValueType::Integer,
+                }
             }
             _ if item.is_numeric() => self.numeric(source, scope)?.value_type,
             AtomicType::Boolean => ValueType::Boolean,
@@ -233,6 +240,10 @@ impl Binder<'_> {
             }
             _ => self.surveyed(call, scope, "values", &add)?,
         };
+        if profile.has(Profile::INEXACT) && !profile.has(Profile::EXPONENT) {
+            let message = "some value here has more than 38 digits, which no exact number holds";
+            return Err(Error::query(&call.span, message));
+        }
         let whole_digits = profile.whole_digits.max(1);
         Ok(if is_integer {
             Numeric::exact(whole_digits, 0)

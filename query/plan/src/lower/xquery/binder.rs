@@ -262,8 +262,12 @@ impl<'a> Binder<'a> {
 
     /// The context item, position or size by its index, or else an error for the rows that need it.
     pub fn part_of_focus(&mut self, index: usize, span: &Span) -> Result<Typed> {
+        let is_circular = index > 0
+            && matches!((&self.scope.focus, &self.initial), (Focus::Initial, Progress::Started));
         let part = self.focus(span)?.and_then(|parts| parts.into_iter().nth(index));
+        let part = part.filter(|_| !is_circular);
         let message = match self.scope.focus {
+            _ if is_circular => "the context item cannot depend on its own position or size",
             Focus::Initial => "there is no context item: the query has no source",
             _ => "there is no context item inside a function",
         };

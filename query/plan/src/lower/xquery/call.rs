@@ -171,6 +171,13 @@ impl<'a> Binder<'a> {
                 let op = Op::Convert(Conversion::Text, Coercion::Standard, node);
                 Typed::new(op, Type::atomic(AtomicType::String), span)
             }
+            (_, "fn:root")
+                if first.is_some_and(|it| it.of.stored.is_some() && it.of.is_one())
+                    && matches!(arguments[0].expr.op, Op::Variable(_))
+                    && self.data.documents().len() == 1 =>
+            {
+                self.documents(None, span)
+            }
             (_, "fn:data") => arguments.remove(0).atomized(),
             (_, "fn:unordered") => arguments.remove(0),
             (_, "fn:zero-or-one") if first.is_some_and(|it| !it.of.allows_many()) => {

@@ -177,12 +177,14 @@ impl<'a> Binder<'a> {
         let has_effect = body.uses.has_effect();
         let callee = Callee { signature: signature.clone(), result, has_effect, is_inlined };
         let name = Some(declaration.name.clone());
-        let is_visible =
-            self.units[0].functions.get(&(&declaration.name, variables.len())) == Some(&index);
+        let sees = |&module: &usize| {
+            self.units[module].functions.get(&(&declaration.name, variables.len())) == Some(&index)
+        };
+        let seen_from = (0..self.units.len()).filter(sees).collect();
         self.routines[index] = Some(Routine {
             name,
             signature,
-            is_visible,
+            seen_from,
             variables,
             levels: levels(body.height()),
             body,
@@ -255,7 +257,7 @@ impl<'a> Binder<'a> {
         self.routines.push(Some(Routine {
             name: None,
             signature,
-            is_visible: false,
+            seen_from: Vec::new(),
             variables,
             body,
             levels,

@@ -209,24 +209,18 @@ impl<'a> Binder<'a> {
     /// The nodes behind `nodes/string()` or `nodes/number()`, if they compare with the
     /// `other` side in the same way.
     fn as_nodes(&self, value: Typed, other: &Type) -> Typed {
-        let is_call = |expr: &Expr, name| {
-            let Op::Call(function, arguments) = &expr.op else { return false };
-            let is_focus = |one: &Expr| match &one.op {
-                Op::Apply(Operation::Coerce(_), inner) => inner[0].is_focus(),
-                _ => one.is_focus(),
-            };
-            function.name == name && arguments.iter().all(is_focus)
-        };
         let nodes = match &value.expr.op {
-            Op::Map(crate::FOCUS, sides)
-                if let Some(places) = sides[0].places().filter(|it| !it.unlabelled) =>
+            Op::Convert(conversion, _, nodes)
+                if let Some(places) = nodes.places().filter(|it| !it.unlabelled) =>
             {
-                let is_same = is_call(&sides[1], "fn:string")
-                    && other.holds_atomic(AtomicType::String)
-                    || matches!(&sides[1].op, Op::Convert(Conversion::Number, _, of) if of.is_focus())
-                        && other.holds_atomic(AtomicType::Numeric)
-                        && self.are_numbers(places);
-                is_same.then_some((&sides[0], places))
+                let is_same = match conversion {
+                    Conversion::Texts => other.holds_atomic(AtomicType::String),
+                    Conversion::Numbers => {
+                        other.holds_atomic(AtomicType::Numeric) && self.are_numbers(places)
+                    }
+                    _ => false,
+                };
+                is_same.then_some((&**nodes, places))
             }
             _ => None,
         };
