@@ -25,7 +25,7 @@ pub(crate) fn run(
         output.resolve_files(queries.iter().map(|(name, _)| name.as_str()), &input.sources)?;
     let options = options.clone().nodes_as_xml(outputs.iter().any(|output| output.is_xml()));
 
-    let database = input.open(console)?;
+    let database = input.open_for(queries.iter().map(|(_, query)| query), console)?;
     let results = database.run_batch(
         queries.iter().map(|(_, query)| query),
         &options,

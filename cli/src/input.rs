@@ -5,10 +5,11 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::Args;
-use vertq::{Database, LoadOptions};
+use vertq::{Database, LoadOptions, Query};
 
 use crate::console::{self, Console};
 use crate::failure::{Failure, Result};
+use crate::size::size;
 
 #[derive(Args, Clone)]
 pub(crate) struct InputArgs {
@@ -48,6 +49,10 @@ pub(crate) struct InputArgs {
     #[arg(long, help_heading = "Input")]
     skip_bad_records: bool,
 
+    /// Read only about the first SIZE of the unpacked XML, such as 50MB; the answer is then partial
+    #[arg(long, value_name = "SIZE", value_parser = size, help_heading = "Input")]
+    sample: Option<u64>,
+
     /// Read declared objects, keys, relationships, references and types from a TOML file or an XSD
     #[arg(long, value_name = "FILE", help_heading = "Input")]
     semantics: Option<PathBuf>,
@@ -70,7 +75,23 @@ impl InputArgs {
     ///
     /// The database is never dropped: exiting frees it far sooner.
     pub(crate) fn open(&self, console: &Console) -> Result<ManuallyDrop<Database>> {
-        let open = |options| Database::open_with(self.sources.iter().cloned(), &options);
+        self.load(console, |options| Database::open_with(&self.sources, &options))
+    }
+
+    /// As [`Self::open`], keeping only what these queries can reach.
+    pub(crate) fn open_for<'q>(
+        &self,
+        queries: impl IntoIterator<Item = &'q Query>,
+        console: &Console,
+    ) -> Result<ManuallyDrop<Database>> {
+        self.load(console, |options| vertq::bindings::open_for(queries, &self.sources, &options))
+    }
+
+    fn load(
+        &self,
+        console: &Console,
+        open: impl FnOnce(LoadOptions) -> vertq::Result<Database>,
+    ) -> Result<ManuallyDrop<Database>> {
         let database = ManuallyDrop::new(self.with_progress(console, open)?);
         console.notes(database.notes());
         Ok(database)
@@ -116,6 +137,6 @@ impl InputArgs {
         if let Some(threads) = self.threads {
             options = options.threads(threads.get());
         }
-        options
+        self.sample.into_iter().fold(options, LoadOptions::sample)
     }
 }

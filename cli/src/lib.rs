@@ -11,6 +11,7 @@ mod input;
 mod interrupt;
 mod output;
 mod query_options;
+mod size;
 mod stats;
 
 use std::ffi::OsString;

@@ -18,6 +18,7 @@ use crate::{
     Store, XQuery,
 };
 
+pub use crate::once::open_for;
 pub use vertq_plan::Facts;
 pub use vertq_store::destination::open as create;
 pub use vertq_xml::reads;

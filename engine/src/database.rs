@@ -40,7 +40,7 @@ impl Database {
     pub(crate) fn load(
         sources: Vec<Source>,
         options: &LoadOptions,
-        extent: Extent,
+        extent: Extent<'_>,
     ) -> Result<Self> {
         let (corpus, notes) = vertq_store::open(sources, options, extent)?;
         Ok(Self { corpus: Arc::new(corpus), notes: notes.into() })

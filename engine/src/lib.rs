@@ -31,6 +31,7 @@ mod answer;
 #[doc(hidden)]
 pub mod bindings;
 mod database;
+mod once;
 mod options;
 mod output;
 mod prepared;

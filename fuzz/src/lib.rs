@@ -79,7 +79,7 @@ fn is_legal(c: char) -> bool {
 }
 
 /// The documents and notes, or the place and cause of the error.
-fn read(bytes: &[u8], options: &Options) -> Result<(Vec<String>, Vec<String>), String> {
+pub fn read(bytes: &[u8], options: &Options) -> Result<(Vec<String>, Vec<String>), String> {
     let input = Input::Bytes { name: "in".into(), bytes: bytes.to_vec() };
     let mut transcript = Transcript::default();
     match vertq_xml::read(vec![input], options, &mut transcript) {

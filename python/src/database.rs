@@ -18,8 +18,23 @@ pub fn load(
     sources: Vec<Bound<'_, PyAny>>,
     reading: Reading,
 ) -> PyResult<Vec<String>> {
-    source::loading(py, &sources, reading, |sources, options| {
+    source::loading(py, &sources, reading, |sources, options, _| {
         Store::new(store).load(sources, options)
+    })
+}
+
+#[pyfunction]
+pub fn query(
+    py: Python<'_>,
+    text: String,
+    sources: Vec<Bound<'_, PyAny>>,
+    reading: Reading,
+    querying: Querying,
+) -> PyResult<Answer> {
+    source::loading(py, &sources, reading, move |sources, options, cancel| {
+        Ok(Query::parse(&text)?
+            .run_on(sources, options, &querying.options().cancel(cancel))?
+            .into())
     })
 }
 
@@ -30,7 +45,9 @@ pub struct Database(vertq::Database);
 impl Database {
     #[new]
     fn open(py: Python<'_>, sources: Vec<Bound<'_, PyAny>>, reading: Reading) -> PyResult<Self> {
-        source::loading(py, &sources, reading, vertq::Database::open_with).map(Self)
+        source::loading(py, &sources, reading, |sources, options, _| {
+            vertq::Database::open_with(sources, options).map(Self)
+        })
     }
 
     fn notes(&self) -> Vec<String> {

@@ -27,6 +27,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<database::Database>()?;
     module.add_class::<partition::Rows>()?;
     module.add_function(wrap_pyfunction!(database::load, module)?)?;
+    module.add_function(wrap_pyfunction!(database::query, module)?)?;
     module.add_function(wrap_pyfunction!(partition::pieces, module)?)?;
     module.add_function(wrap_pyfunction!(partition::survey, module)?)?;
     module.add_function(wrap_pyfunction!(partition::columns, module)?)?;

@@ -17,6 +17,7 @@ pub struct Reading {
     no_dtd: bool,
     encoding: Option<String>,
     semantics: Option<PathBuf>,
+    sample: Option<u64>,
     threads: usize,
 }
 
@@ -33,6 +34,7 @@ impl Reading {
         }
         options = self.dtd.into_iter().fold(options, LoadOptions::dtd);
         options = self.encoding.into_iter().fold(options, LoadOptions::encoding);
+        options = self.sample.into_iter().fold(options, LoadOptions::sample);
         self.semantics.into_iter().fold(options, LoadOptions::semantics)
     }
 }

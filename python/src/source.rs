@@ -25,7 +25,7 @@ pub fn loading<T: Send + 'static>(
     py: Python<'_>,
     sources: &[Bound<'_, PyAny>],
     reading: Reading,
-    load: impl FnOnce(Vec<Source>, &LoadOptions) -> vertq::Result<T> + Send + 'static,
+    load: impl FnOnce(Vec<Source>, &LoadOptions, Cancel) -> vertq::Result<T> + Send + 'static,
 ) -> PyResult<T> {
     let sources: Vec<_> = sources.iter().map(given).collect::<PyResult<_>>()?;
     let failure = Failure::default();
@@ -38,7 +38,7 @@ pub fn loading<T: Send + 'static>(
             }
         };
         let sources = sources.into_iter().map(source).collect();
-        load(sources, &reading.options().cancel(cancel))
+        load(sources, &reading.options().cancel(cancel.clone()), cancel)
     });
     let failure = failure.lock().unwrap_or_else(PoisonError::into_inner).take();
     failure.map_or(outcome, Err)

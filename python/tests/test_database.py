@@ -165,6 +165,27 @@ def test_bad_records_are_skipped_and_prefixes_bound(tmp_path):
     assert column(vertq.open(tmp_path / "s.vq").query("//g:n")) == [1, 3]
 
 
+def test_a_query_runs_straight_on_a_source():
+    xml = b"<r><n>1</n><n>2 & 3</n><m>4</m><m>5</m></r>"
+    with pytest.warns(vertq.NoteWarning, match="repair"):
+        answer = vertq.query("//m[. > $least]", xml, params={"least": 4}, recover=True)
+    assert column(answer) == [5]
+    with pytest.raises(vertq.InputError, match="1:17"):
+        vertq.query("//m", xml)
+    with pytest.raises(TypeError, match="recovery"):
+        vertq.query("//m", xml, recovery=True)
+
+
+def test_a_sample_is_partial_and_says_so():
+    xml = b"<r>" + b"<n>1</n>" * 100 + b"</r>"
+    with pytest.warns(vertq.NoteWarning, match="partial"):
+        assert len(vertq.open(xml, sample=80).query("//n")) == 11
+    with pytest.warns(vertq.NoteWarning, match="partial"):
+        assert len(vertq.query("//n", xml, sample=80)) == 11
+    with pytest.raises(ValueError, match="at least 1 byte"):
+        vertq.open(xml, sample=0)
+
+
 def test_nothing_else_need_be_installed():
     program = """
 import sys

@@ -8,8 +8,8 @@ import sys
 import pytest
 
 PATIENCE = 120
-# It compares every pair of 30,000 nodes, many times over.
-ENDLESS = "count(//a[count(following::a[count(following::a[. != ../a[1]]) > 0]) > 0])"
+# It makes a text for every pair of 30,000 nodes.
+ENDLESS = "count(//a[following::a[contains(concat(., current()), 'x')]])"
 
 
 def start(*arguments):

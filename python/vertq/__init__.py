@@ -8,7 +8,7 @@
 
 from vertq import spark
 from vertq._answer import Answer
-from vertq._database import Database, Schema, load, open
+from vertq._database import Database, Schema, load, open, query
 from vertq._errors import (
     Error,
     InputError,
@@ -35,5 +35,6 @@ __all__ = [
     "StoreError",
     "load",
     "open",
+    "query",
     "spark",
 ]

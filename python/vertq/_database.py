@@ -119,6 +119,7 @@ def open(
     no_dtd: bool = False,
     encoding: str | None = None,
     semantics: Path | None = None,
+    sample: int | None = None,
     threads: int | None = None,
 ) -> Database:
     """Opens a file, archive, folder, glob or store, XML in bytes, or a binary file.
@@ -134,11 +135,31 @@ def open(
         no_dtd=no_dtd,
         encoding=encoding,
         semantics=semantics,
+        sample=sample,
         threads=threads,
     )
     native = _native.Database(_listed(source), reading)
     warn(native.notes())
     return Database(native, _options.querying(reading))
+
+
+def query(
+    text: str,
+    source: Source | Sequence[Source],
+    *,
+    params: Mapping[str, Value] | None = None,
+    **options: Any,
+) -> Answer:
+    """Runs one query straight on a source, and keeps only what the query can reach.
+
+    That takes less time and memory than `open`, whose keywords it takes.
+    """
+    reading = _options.reading(**options)
+    querying = _options.querying(reading)
+    querying["params"] = _options.params(params or {})
+    answer = Answer(_native.query(text, _listed(source), reading, querying))
+    warn(answer.notes)
+    return answer
 
 
 def load(

@@ -11,6 +11,7 @@ __all__ = [
     "command",
     "load",
     "pieces",
+    "query",
     "survey",
 ]
 
@@ -18,6 +19,9 @@ VERSION: str
 
 def command(arguments: list[str]) -> int: ...
 def load(store: Path, sources: list[object], reading: Reading) -> list[str]: ...
+def query(
+    text: str, sources: list[object], reading: Reading, querying: Querying
+) -> Answer: ...
 def pieces(path: Path) -> list[Piece]: ...
 def survey(
     partitions: list[list[Piece]], reading: Reading, text: str, querying: Querying

@@ -22,6 +22,7 @@ class Reading(TypedDict):
     no_dtd: bool
     encoding: str | None
     semantics: Path | None
+    sample: int | None
     threads: int
 
 
@@ -36,20 +37,23 @@ class Querying(TypedDict):
 
 def reading(
     *,
-    strict: bool,
-    recover: bool,
-    skip_bad_records: bool,
-    namespaces: Mapping[str, str] | None,
-    dtd: Path | None,
-    no_dtd: bool,
-    encoding: str | None,
-    semantics: Path | None,
-    threads: int | None,
+    strict: bool = False,
+    recover: bool = False,
+    skip_bad_records: bool = False,
+    namespaces: Mapping[str, str] | None = None,
+    dtd: Path | None = None,
+    no_dtd: bool = False,
+    encoding: str | None = None,
+    semantics: Path | None = None,
+    sample: int | None = None,
+    threads: int | None = None,
 ) -> Reading:
     if dtd is not None and no_dtd:
         raise ValueError("give `dtd` or `no_dtd`, not both")
     if threads is not None and threads < 1:
         raise ValueError(f"`threads` is at least 1, not {threads}")
+    if sample is not None and sample < 1:
+        raise ValueError(f"`sample` is at least 1 byte, not {sample}")
     return Reading(
         strict=strict,
         recover=recover,
@@ -59,6 +63,7 @@ def reading(
         no_dtd=no_dtd,
         encoding=encoding,
         semantics=semantics,
+        sample=sample,
         threads=threads or 0,
     )
 

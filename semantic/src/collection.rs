@@ -44,6 +44,7 @@ pub struct Collection {
     document_columns: Vec<ColumnId>,
     documents: Vec<Document>,
     prefixes: Vec<(String, String)>,
+    omitted_nodes: u64,
     pub(crate) segments: Vec<SegmentView>,
     /// For each column on or below an `xml:space`, whether it keeps padding.
     pub(crate) spaces: OnceLock<Box<[Option<OnceLock<bool>>]>>,
@@ -110,6 +111,7 @@ impl Collection {
         let text_starts = outline.blocks.iter().map(|_| OnceLock::new()).collect();
         let blocks = outline.blocks.into_iter().map(place).collect();
         self.prefixes.extend(outline.prefixes);
+        self.omitted_nodes += outline.omitted_nodes;
         let documents = first_document..self.documents.len();
         self.segments.push(SegmentView { streams, blocks, text_starts, documents, labels });
     }
@@ -194,13 +196,12 @@ impl Collection {
         let namespaces =
             self.segments.iter().map(|view| view.streams[Stream::Namespaces as usize].len());
         let declarations = namespaces.sum::<usize>() / size_of::<Mark>();
-        rows + declarations as u64 - self.documents.len() as u64
+        rows + self.omitted_nodes + declarations as u64 - self.documents.len() as u64
     }
 
     /// The number of distinct names of elements and attributes.
     pub fn inverted_lists(&self) -> u64 {
-        let names = self.column_ids().map(|column| self.name_of(column));
-        let lists = names.filter(|name| name.kind != NameKind::Document);
+        let lists = self.names.iter().filter(|name| name.kind != NameKind::Document);
         lists.map(|name| (name.kind, &name.local, &name.namespace)).collect::<HashSet<_>>().len()
             as u64
     }

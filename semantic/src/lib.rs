@@ -15,6 +15,7 @@ pub mod model;
 mod navigate;
 mod node;
 mod node_lists;
+pub mod projection;
 mod replay;
 pub mod runs;
 pub mod runtime;

@@ -114,6 +114,8 @@ pub struct Outline {
     pub blocks: Vec<Block>,
     /// Each distinct (prefix, namespace) that is declared.
     pub prefixes: Vec<(String, String)>,
+    /// The labelled nodes that a projection left out. A store has none.
+    pub omitted_nodes: u64,
 }
 
 /// Names and columns are numbered within the segment until it joins a collection.

@@ -28,6 +28,7 @@ pub struct LoadOptions {
     pub(crate) dtd: Option<PathBuf>,
     pub(crate) encoding: Option<String>,
     pub(crate) semantics: Option<PathBuf>,
+    pub(crate) sample: Option<u64>,
     pub(crate) threads: usize,
     pub(crate) cancel: Option<Cancel>,
     pub(crate) progress: Option<Progress>,
@@ -81,6 +82,12 @@ impl LoadOptions {
     /// Takes objects, keys, relationships, references and types from a TOML or XSD file.
     pub fn semantics(self, path: impl Into<PathBuf>) -> Self {
         Self { semantics: Some(path.into()), ..self }
+    }
+
+    /// Reads only about the first `bytes` of the unpacked XML, up to the end of a record, to try a
+    /// query on a huge file. A note says so if anything was left unread. A store refuses it.
+    pub fn sample(self, bytes: u64) -> Self {
+        Self { sample: Some(bytes), ..self }
     }
 
     /// Uses at most this many threads. Zero, the default, means one for each core.

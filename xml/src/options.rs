@@ -35,7 +35,9 @@ pub struct Options {
     pub encoding: Option<String>,
     /// Namespaces for prefixes that a document uses and does not declare. The last of one wins.
     pub namespaces: Vec<(String, String)>,
-    /// 0 or 1: only the caller's thread. Otherwise at most this many busy threads in all.
+    /// Stop at the end of the first record past so many bytes of XML.
+    pub sample: Option<u64>,
+    /// 0 or 1: only the caller's thread. Otherwise so many parse, and as many may unpack.
     pub threads: usize,
     /// How much text is scanned at a time. For tests.
     pub chunk_bytes: Option<usize>,

@@ -200,6 +200,7 @@ impl<'r, S: Sink> Shared<'r, S> {
             }
         }
         state.dtd = stitcher.dtd().clone();
+        state.stopped |= stitcher.is_done();
         state.stitcher = Some(stitcher);
         state.weight -= weight;
         if let Err(error) = outcome {

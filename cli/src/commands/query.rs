@@ -21,6 +21,7 @@ Examples:
   vertq query '//book[author = $who]/title' books.xml --param 'who=Author A'
   vertq query '//book group by year return { count(), avg(price) }' books.xml
   vertq query --file report.vq books.xml -o report -f parquet
+  vertq query '//page { title }' huge.xml.bz2 --sample 50MB
   cat books.xml | vertq query '//title' - -f jsonl";
 
 /// Answer a query, as a table or in a file format
@@ -69,7 +70,7 @@ impl QueryCommand {
         let options =
             self.options.resolve(&self.input).flat(self.flat).nodes_as_xml(output.is_xml());
         let started = Instant::now();
-        let database = self.input.open(console)?;
+        let database = self.input.open_for([&query], console)?;
         let load = started.elapsed();
 
         if !self.stats.is_wanted() {

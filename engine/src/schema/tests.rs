@@ -20,7 +20,7 @@ fn blocks_and_segments_change_nothing() {
         let sources = || documents.iter().map(|(name, xml)| Source::bytes(name, xml.as_str()));
         let whole = Database::open_with(sources(), &LoadOptions::new()).unwrap();
         let options = LoadOptions::new().block_nodes(3 + seed as u32);
-        let segments = sources().flat_map(|one| into_memory(vec![one], &options).unwrap().0);
+        let segments = sources().flat_map(|one| into_memory(vec![one], &options, None).unwrap().0);
         let split = Database::from_segments(segments.collect());
         let (split, whole) = (everything(&split), everything(&whole));
         assert_eq!(split.0, whole.0, "seed {seed}");

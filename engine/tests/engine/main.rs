@@ -12,6 +12,7 @@ mod partitions;
 mod plans;
 #[cfg(feature = "polars")]
 mod polars;
+mod projection;
 mod relationships;
 mod schema;
 mod support;

@@ -26,6 +26,9 @@ fn the_examples_run() -> Result<(), Box<dyn Error>> {
     assert_eq!(db.run(&cheap, &QueryOptions::new().param("most", 25))?.rows(), 2);
     assert_eq!(db.run(&cheap, &QueryOptions::new().param("most", "0 or true()"))?.rows(), 0);
 
+    let titles = Query::parse("//book/title")?;
+    assert_eq!(titles.run_on([path], &LoadOptions::new(), &QueryOptions::new())?.rows(), 12);
+
     let cancel = Cancel::new();
     let options = LoadOptions::new()
         .progress(|done, total| eprintln!("{done} of {total:?} bytes"))

@@ -76,7 +76,7 @@ pub fn document(environment: &Environment, reference: &str) -> Result<Item> {
 }
 
 fn load(source: Source, options: LoadOptions, code: &str) -> Result<Corpus> {
-    let loaded = into_memory(vec![source], &options.strict(true));
+    let loaded = into_memory(vec![source], &options.strict(true), None);
     let (segments, _) = loaded.map_err(|error| match error.kind() {
         // The advice that follows is about the options of a load.
         ErrorKind::Input => {

@@ -193,10 +193,17 @@ impl<S: Storage> SegmentBuilder<S> {
         };
         self.value_offset += value.len() as u64;
         let stream = if kind == Mark::NAMESPACE { Stream::Namespaces } else { Stream::Marks };
-        if kind == Mark::NAMESPACE && !self.prefixes.contains(value) {
-            self.prefixes.insert(value.to_owned());
+        if kind == Mark::NAMESPACE {
+            self.note_binding(value);
         }
         Ok(self.storage.append(stream, bytemuck::bytes_of(&mark))?)
+    }
+
+    /// Lists a `prefix=uri` among those that are declared somewhere.
+    pub fn note_binding(&mut self, binding: &str) {
+        if !self.prefixes.contains(binding) {
+            self.prefixes.insert(binding.to_owned());
+        }
     }
 
     pub fn finish(mut self) -> Result<(S, Outline), BuildError> {

@@ -5,11 +5,14 @@ use std::sync::Arc;
 
 use vertq_semantic::build::{BuildError, SegmentBuilder, Storage};
 use vertq_semantic::model::Hints;
+use vertq_semantic::projection::Projection;
 use vertq_semantic::runtime::Workers;
-use vertq_semantic::{Interrupt, Mark, Name, NameKind, Outline, Stream};
+use vertq_semantic::{Interrupt, Outline};
 use vertq_values::{Error, ErrorKind, Result, excerpt};
-use vertq_xml::{Batch, Declarations, DocumentInfo, EventKind, Sink};
+use vertq_xml::{Batch, Declarations, DocumentInfo, Sink};
 
+use super::events::{Names, add_events};
+use super::projector::Projector;
 use super::{Keep, Source};
 use crate::LoadOptions;
 
@@ -39,17 +42,17 @@ pub struct Loaded {
     pub files: Vec<u64>,
     /// What must still be left out, since a fault or a replacement shows only afterwards.
     pub keep: Vec<Keep>,
+    /// How many labelled nodes a projection has left out.
+    pub omitted: Vec<u64>,
     pub notes: Vec<String>,
 }
-
-const UNSEEN: u32 = u32::MAX;
 
 pub struct Loader<'l, D: Destination> {
     destination: &'l mut D,
     options: &'l LoadOptions,
     builder: Option<SegmentBuilder<D::Storage>>,
-    /// The builder's number for each of the reader's names, as an element and as an attribute.
-    names: Vec<[u32; 2]>,
+    names: Names,
+    projector: Option<Projector<'l>>,
     loaded: Loaded,
     source: Arc<str>,
     hints: Option<(Arc<Declarations>, Arc<Hints>)>,
@@ -60,6 +63,7 @@ impl<'l, D: Destination> Loader<'l, D> {
     pub fn load(
         sources: Vec<Source>,
         options: &'l LoadOptions,
+        projection: Option<&'l Projection>,
         destination: &'l mut D,
     ) -> Result<Loaded> {
         let reading = vertq_xml::Options {
@@ -70,6 +74,7 @@ impl<'l, D: Destination> Loader<'l, D> {
             no_dtd: options.no_dtd,
             dtd: options.dtd.clone(),
             encoding: options.encoding.clone(),
+            sample: options.sample,
             threads: Workers::new(options.threads).threads(),
             chunk_bytes: None,
         };
@@ -79,6 +84,7 @@ impl<'l, D: Destination> Loader<'l, D> {
             options,
             builder: None,
             names,
+            projector: projection.map(Projector::new),
             loaded,
             source: "".into(),
             hints: None,
@@ -95,7 +101,7 @@ impl<'l, D: Destination> Loader<'l, D> {
     fn end_segment(&mut self) -> Result<()> {
         let Some(builder) = self.builder.take() else { return Ok(()) };
         let (storage, outline) = builder.finish().map_err(|error| self.failure(error))?;
-        self.names.clear();
+        self.names = Names::default();
         self.destination.finish(storage, outline)
     }
 
@@ -154,12 +160,18 @@ impl<D: Destination> Sink for Loader<'_, D> {
 
     fn batch(&mut self, batch: Batch<'_>) -> Result<()> {
         let Some(builder) = &mut self.builder else { return Ok(()) };
-        self.names.resize(batch.names.len(), [UNSEEN; 2]);
-        add_batch(builder, &mut self.names, batch).map_err(|error| self.failure(error))
+        let (names, events, text) = (&mut self.names, 0..batch.events.len(), 0..batch.text.len());
+        names.make_room(batch);
+        let added = match &mut self.projector {
+            Some(projector) => projector.add(builder, names, &batch),
+            None => add_events(builder, names, &batch, events, text),
+        };
+        added.map_err(|error| self.failure(error))
     }
 
     fn end_document(&mut self) -> Result<()> {
         self.builder.iter_mut().for_each(|builder| _ = builder.end_document());
+        self.loaded.omitted.push(self.projector.as_mut().map_or(0, Projector::end_document));
         Ok(())
     }
 
@@ -186,53 +198,4 @@ impl<D: Destination> Sink for Loader<'_, D> {
             _ => Ok(()),
         }
     }
-}
-
-fn add_batch<S: Storage>(
-    builder: &mut SegmentBuilder<S>,
-    names: &mut [[u32; 2]],
-    batch: Batch<'_>,
-) -> Result<(), BuildError> {
-    let text = batch.text.as_bytes();
-    builder.storage().append(Stream::Text, text)?;
-    builder.storage().append(Stream::Values, batch.values.as_bytes())?;
-    let mut name = |builder: &mut SegmentBuilder<S>, id: u32, kind| {
-        let known = &mut names[id as usize][usize::from(kind == NameKind::Attribute)];
-        if *known == UNSEEN {
-            *known = intern(builder, &batch.names[id as usize], kind);
-        }
-        *known
-    };
-    let (mut text_end, mut value_end) = (0, 0);
-    for event in batch.events {
-        builder.pass_text(&text[text_end..event.text_end as usize]);
-        let value = value_end..event.value_end as usize;
-        (text_end, value_end) = (event.text_end as usize, value.end);
-        match event.kind {
-            EventKind::Open => {
-                let name = name(builder, event.name, NameKind::Element);
-                builder.open_element(name)?;
-            }
-            EventKind::Close => builder.close_element(),
-            EventKind::Attribute => {
-                let name = name(builder, event.name, NameKind::Attribute);
-                builder.attribute(name, value.len())?;
-            }
-            EventKind::Namespace => builder.mark(Mark::NAMESPACE, &batch.values[value])?,
-            EventKind::Comment => builder.mark(Mark::COMMENT, &batch.values[value])?,
-            EventKind::Instruction => builder.mark(Mark::INSTRUCTION, &batch.values[value])?,
-        }
-    }
-    builder.pass_text(&text[text_end..]);
-    Ok(())
-}
-
-#[cold]
-fn intern<S: Storage>(
-    builder: &mut SegmentBuilder<S>,
-    name: &vertq_xml::Name,
-    kind: NameKind,
-) -> u32 {
-    let vertq_xml::Name { prefix, local, namespace } = name.clone();
-    builder.intern(Name { kind, local, namespace, prefix })
 }

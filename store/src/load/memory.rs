@@ -1,6 +1,7 @@
 //! Loading into memory.
 
 use vertq_semantic::build::{BlockLimits, BuildError, MemoryStorage, SegmentBuilder};
+use vertq_semantic::projection::Projection;
 use vertq_semantic::{Collection, Outline, Segment};
 use vertq_values::{Error, ErrorKind, Result};
 
@@ -18,18 +19,23 @@ struct InMemory {
 pub fn into_memory(
     sources: Vec<Source>,
     options: &LoadOptions,
+    projection: Option<&Projection>,
 ) -> Result<(Vec<Segment>, Vec<String>)> {
     let mut memory = InMemory { segments: Vec::new() };
-    let Loaded { keep, notes, .. } = Loader::load(sources, options, &mut memory)?;
-    let mut later = &keep[..];
-    let leave_out = |segment: Segment| {
-        let keep;
-        (keep, later) = later.split_at(segment.outline.documents.len());
-        if keep.iter().all(|keep| *keep == Keep::Whole) {
-            return Ok(segment);
+    let Loaded { keep, omitted, notes, .. } =
+        Loader::load(sources, options, projection, &mut memory)?;
+    let mut first = 0;
+    let leave_out = |mut segment: Segment| {
+        let documents = first..first + segment.outline.documents.len();
+        first = documents.end;
+        let (keep, omitted) = (&keep[documents.clone()], &omitted[documents]);
+        if keep.iter().any(|keep| *keep != Keep::Whole) {
+            let all = Collection::new([segment]);
+            segment = build(options.block_limits, |builder| copy_documents(&all, keep, builder))?;
         }
-        let all = Collection::new([segment]);
-        build(options.block_limits, |builder| copy_documents(&all, keep, builder))
+        let kept = omitted.iter().zip(keep).filter(|document| *document.1 != Keep::Nothing);
+        segment.outline.omitted_nodes = kept.map(|document| document.0).sum();
+        Ok(segment)
     };
     Ok((memory.segments.into_iter().map(leave_out).collect::<Result<_>>()?, notes))
 }

@@ -1,8 +1,10 @@
 //! From checked XML events to segments.
 
 mod copy;
+mod events;
 mod loader;
 mod memory;
+mod projector;
 mod source;
 mod tree;
 

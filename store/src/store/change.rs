@@ -59,7 +59,7 @@ impl<'c> Change<'c> {
                 Part::Xml(sources) => {
                     let first = held.len();
                     let mut intake = Intake { segments: &mut self, held: &mut held };
-                    let loaded = Loader::load(sources, options, &mut intake)?;
+                    let loaded = Loader::load(sources, options, None, &mut intake)?;
                     let documents = held[first..].iter_mut().flat_map(|held| &mut held.documents);
                     let first_reading = reading + 1;
                     for (document, (file, keep)) in documents.zip(zip(loaded.files, loaded.keep)) {

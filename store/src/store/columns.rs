@@ -187,7 +187,7 @@ mod tests {
     #[test]
     fn a_profile_that_took_codes_for_floats_is_not_used() {
         let xml = format!("<r>{}</r>", "<code>12345E102</code>".repeat(9));
-        let loaded = into_memory(vec![Source::bytes("a", xml)], &LoadOptions::new());
+        let loaded = into_memory(vec![Source::bytes("a", xml)], &LoadOptions::new(), None);
         let data = Collection::new(loaded.unwrap().0);
         let is_used = |flags_then: i64| {
             let (mut entry, bytes) = encode(data.column(data.list("code")[0]));

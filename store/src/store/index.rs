@@ -192,6 +192,7 @@ impl OutlineEntry {
             Block { nodes: nodes..ends.0, columns: columns..ends.1 }
         };
         Outline {
+            omitted_nodes: 0,
             names: self.names.into_iter().map(name).collect(),
             documents: self.documents.into_iter().map(document).collect(),
             blocks: self.blocks.into_iter().map(block).collect(),

@@ -74,6 +74,11 @@ impl Store {
         sources: impl IntoIterator<Item = impl Into<Source>>,
         options: &LoadOptions,
     ) -> Result<Vec<String>> {
+        if options.sample.is_some() {
+            let cause =
+                "a store takes no sample, since its answers would be partial without a note";
+            return Err(self.folder.error(cause));
+        }
         let sources = sources.into_iter().map(Into::into).collect();
         guarded(|| {
             let declared = options.semantics.as_deref().map(declarations::read).transpose()?;

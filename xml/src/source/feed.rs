@@ -38,6 +38,7 @@ pub struct Plan {
     listings: Vec<Listing>,
     encoding: Option<Charset>,
     chunk_bytes: usize,
+    threads: usize,
 }
 
 impl Plan {
@@ -65,6 +66,7 @@ impl Plan {
             listings: inputs.into_iter().map(list).collect::<Result<_, Error>>()?,
             encoding,
             chunk_bytes: options.chunk_bytes.unwrap_or(CHUNK_BYTES).clamp(1, 64 << 20),
+            threads: options.threads.max(1),
         })
     }
 
@@ -87,6 +89,7 @@ impl Plan {
             done: &done,
             encoding: self.encoding,
             chunk_bytes: self.chunk_bytes,
+            threads: self.threads,
             buffer: Vec::new(),
             tally: Tally::default(),
             files: 0,
@@ -108,6 +111,7 @@ struct Feeder<'f> {
     done: &'f Cell<u64>,
     encoding: Option<Charset>,
     chunk_bytes: usize,
+    threads: usize,
     buffer: Vec<u8>,
     tally: Tally,
     files: u64,
@@ -277,6 +281,10 @@ impl Visitor for Feeder<'_> {
 
     fn files(&self) -> u64 {
         self.files
+    }
+
+    fn threads(&self) -> usize {
+        self.threads
     }
 
     fn item(&mut self, item: Item) -> Flow {

@@ -1,6 +1,7 @@
 //! Inputs to a sequence of [`Item`]s: files are listed, unpacked, decoded and cut into chunks.
 
 mod archives;
+mod bzip2;
 mod feed;
 mod files;
 mod item;

@@ -69,13 +69,13 @@ impl<R: Read> Read for Exact<R> {
 }
 
 /// Compressed streams that follow one another. Tapes and `dd` pad them with zeros.
-struct Streams<D, R> {
+struct Streams<D, R, O> {
     decoder: Option<D>,
-    open: fn(R) -> D,
+    open: O,
     close: fn(D) -> R,
 }
 
-impl<D: Read, R: BufRead> Read for Streams<D, R> {
+impl<D: Read, R: BufRead, O: Fn(R) -> io::Result<D>> Read for Streams<D, R, O> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         while let Some(decoder) = &mut self.decoder {
             let count = decoder.read(buffer)?;
@@ -83,7 +83,7 @@ impl<D: Read, R: BufRead> Read for Streams<D, R> {
                 return Ok(count);
             }
             if let Some(mut rest) = self.decoder.take().map(self.close) {
-                self.decoder = skip_zeros(&mut rest)?.then(|| (self.open)(rest));
+                self.decoder = skip_zeros(&mut rest)?.then(|| (self.open)(rest)).transpose()?;
             }
         }
         Ok(0)
@@ -106,20 +106,25 @@ fn skip_zeros(reader: &mut impl BufRead) -> io::Result<bool> {
 
 pub fn gzip(packed: impl BufRead) -> impl Read {
     use flate2::bufread::GzDecoder;
-    let (open, close) = (GzDecoder::new, GzDecoder::into_inner);
-    Streams { decoder: Some(open(packed)), open, close }
+    let open = |packed| Ok(GzDecoder::new(packed));
+    Streams { decoder: Some(GzDecoder::new(packed)), open, close: GzDecoder::into_inner }
 }
 
-pub fn bzip2(packed: impl BufRead) -> impl Read {
-    use bzip2::bufread::BzDecoder;
-    let (open, close) = (BzDecoder::new, BzDecoder::into_inner);
-    Streams { decoder: Some(open(packed)), open, close }
-}
-
-pub fn xz(packed: impl BufRead) -> io::Result<impl Read> {
-    use liblzma::stream::{CONCATENATED, Stream};
-    let stream = Stream::new_stream_decoder(u64::MAX, CONCATENATED)?;
-    Ok(liblzma::bufread::XzDecoder::new_stream(packed, stream))
+/// Only a file that was packed in several blocks, as by `xz -T`, can be shared among threads.
+pub fn xz(packed: impl BufRead, threads: usize) -> io::Result<impl Read> {
+    use liblzma::bufread::XzDecoder;
+    use liblzma::stream::MtStreamBuilder;
+    /// Past this, fewer threads are used.
+    const BYTES_FOR_THREADS: u64 = 256 << 20;
+    let open = move |packed| {
+        let mut builder = MtStreamBuilder::new();
+        builder
+            .threads(threads as u32)
+            .memlimit_threading(BYTES_FOR_THREADS)
+            .memlimit_stop(u64::MAX);
+        Ok(XzDecoder::new_stream(packed, builder.decoder()?))
+    };
+    Ok(Streams { decoder: Some(open(packed)?), open, close: XzDecoder::into_inner })
 }
 
 pub fn zstd(packed: impl BufRead) -> io::Result<impl Read> {

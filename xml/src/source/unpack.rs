@@ -5,11 +5,11 @@ use std::io::{self, BufReader, Read, Seek};
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::Flow;
 use super::archives::{self, Members, ReadSeek};
 use super::item::{ArchivedDtd, Home, Item, Origin};
-use super::readers::{Failing, bzip2, describe, gzip, read_dtd, xz, zstd};
+use super::readers::{Failing, describe, gzip, read_dtd, xz, zstd};
 use super::sniff::{self, HEAD_BYTES, Packing};
+use super::{Flow, bzip2};
 use crate::error::printable;
 use crate::limits;
 use crate::text::fill;
@@ -40,6 +40,10 @@ pub trait Visitor {
     fn file(&mut self, member: &Member, head: &[u8], rest: Option<&mut dyn Read>) -> Flow;
     /// How many XML files it has been given.
     fn files(&self) -> u64;
+    /// How many may unpack one file.
+    fn threads(&self) -> usize {
+        1
+    }
     fn item(&mut self, item: Item) -> Flow;
     fn broken(&mut self, name: &str, cause: String) -> Flow;
 }
@@ -86,13 +90,14 @@ fn dispatch(
         let cause = format!("packed past the limit of {} layers", limits::PACKING_DEPTH);
         return visitor.broken(&member.name, cause);
     }
+    let threads = if whole { 1 } else { visitor.threads() };
     let inner = Member { layers: member.layers + 1, ..member.clone() };
     let mut packed =
         BufReader::with_capacity(if whole { HEAD_BYTES } else { BUFFER_BYTES }, head.chain(rest));
     match packing {
         Packing::Gzip => stream(&inner, &mut gzip(packed), visitor),
-        Packing::Bzip2 => stream(&inner, &mut bzip2(packed), visitor),
-        Packing::Xz => match xz(packed) {
+        Packing::Bzip2 => stream(&inner, &mut bzip2::Reader::new(packed, threads), visitor),
+        Packing::Xz => match xz(packed, threads) {
             Ok(mut decoder) => stream(&inner, &mut decoder, visitor),
             Err(error) => visitor.broken(&member.name, describe(&error)),
         },

@@ -206,6 +206,7 @@ impl File {
             self.state.repairs.add(Repair::Character, salvage.flaws.len() as u64);
         }
         parser.notes.extend(self.note());
+        parser.sample.iter_mut().for_each(|sample| sample.before += self.cursor.bytes);
         let liberties = [
             (Repair::SurrogatePair, "read each surrogate pair of references as one character"),
             (Repair::HtmlEntity, "decoded HTML's named entities, which are not declared"),

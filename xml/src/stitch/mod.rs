@@ -7,6 +7,7 @@ mod parser;
 mod prolog;
 mod records;
 mod salvage;
+mod sample;
 mod tree;
 
 use std::sync::Arc;
@@ -65,7 +66,18 @@ impl<'r, S: Sink> Stitcher<'r, S> {
     }
 
     pub fn into_notes(self) -> Vec<String> {
-        self.parser.notes.into_iter().chain(self.parser.liberties.into_notes()).collect()
+        let sample = self.parser.sample.and_then(|sample| sample.note());
+        self.parser
+            .notes
+            .into_iter()
+            .chain(self.parser.liberties.into_notes())
+            .chain(sample)
+            .collect()
+    }
+
+    /// Whether the sample is complete, so that nothing more is wanted.
+    pub fn is_done(&self) -> bool {
+        self.parser.is_done()
     }
 
     pub fn item(&mut self, item: Item) -> Result<(), S::Error> {
@@ -102,7 +114,9 @@ impl<'r, S: Sink> Stitcher<'r, S> {
         file.expect_replaced(&chunk.clean.replaced, self.parser.options);
         file.feed(&mut self.parser, head, body, &mut Speculation::default())?;
         file.feed(&mut self.parser, body, "", &mut chunk.speculation)?;
-        if let Some((fault, after)) = chunk.clean.fault.take() {
+        if self.parser.is_done() {
+            return self.item(Item::End(None));
+        } else if let Some((fault, after)) = chunk.clean.fault.take() {
             return Err(file.illegal_text(&mut self.parser, fault, &after));
         }
         self.progress(chunk.done)

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::liberties::{self, Liberties};
 use super::salvage::Salvage;
+use super::sample::Sample;
 use super::tree::Tree;
 use crate::dtd::{Catalog, Dtd};
 use crate::entities::{Budget, Repair, Repairs};
@@ -106,6 +107,7 @@ pub struct Parser<'r, S> {
     pub misc: Tokens,
     /// The unread parameter entities that a note has named.
     pub noted: hashbrown::HashSet<String>,
+    pub sample: Option<Sample>,
     scanner: Scanner<'r>,
     tokens: Tokens,
 }
@@ -122,9 +124,14 @@ impl<'r, S: Sink> Parser<'r, S> {
             tree: Tree::new(qnames, options),
             misc: Tokens::default(),
             noted: hashbrown::HashSet::new(),
+            sample: options.sample.map(Sample::new),
             scanner: Scanner::new(qnames, options.tolerance()),
             tokens: Tokens::default(),
         })
+    }
+
+    pub fn is_done(&self) -> bool {
+        self.sample.as_ref().is_some_and(Sample::has_ended)
     }
 
     /// Moves `at` over everything that is whole.
@@ -137,6 +144,7 @@ impl<'r, S: Sink> Parser<'r, S> {
     ) -> Result<(), Failure<S::Error>> {
         while *at < text.len() {
             let step = match file.phase {
+                _ if self.is_done() => Some(text.len()),
                 Phase::Content => self.content(file, text, at, speculation)?,
                 Phase::Skipping => skip(file, text, at),
                 _ => self.outside_root(file, text, *at)?,
@@ -162,6 +170,7 @@ impl<'r, S: Sink> Parser<'r, S> {
                 return Ok(None);
             }
         }
+        self.sample.iter_mut().for_each(|sample| sample.unwind(self.tree.depth()));
         let budget = Budget::new(file.expanded, file.offset);
         let guessed = speculation
             .take(*at, &self.dtd)
@@ -197,6 +206,8 @@ impl<'r, S: Sink> Parser<'r, S> {
                 known.push(binding.to_owned());
             }
         });
+        let is_cut = self.sample.as_mut().is_some_and(|sample| sample.cut(tokens, file.offset));
+        let closed = closed || is_cut;
         let close = tokens.places.last().map_or(*at, |&place| place as usize);
         let end = if closed { close } else { tokens.end };
         file.expanded += tokens.expanded;

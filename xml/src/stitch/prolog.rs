@@ -200,7 +200,10 @@ impl<S: Sink> Parser<'_, S> {
     }
 
     fn start_document(&mut self, file: &mut FileState, at: usize) -> Step<S::Error> {
-        if !file.prolog.declared && file.documents == 0 {
+        if self.sample.as_mut().is_some_and(|it| !it.takes_document(file.offset + at as u64)) {
+            file.phase = Phase::Skipping;
+            return Ok(Some(at));
+        } else if !file.prolog.declared && file.documents == 0 {
             self.check_encoding(file, None, at)?;
         }
         if !file.prolog.has_doctype {

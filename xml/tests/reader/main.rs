@@ -1,6 +1,7 @@
 //! The reader, through its public interface.
 
 mod archives;
+mod bzip2;
 mod dtd;
 mod encodings;
 mod errors;
@@ -13,5 +14,6 @@ mod pack;
 mod properties;
 mod records;
 mod recovery;
+mod sample;
 mod support;
 mod well_formed;

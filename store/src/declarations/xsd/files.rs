@@ -67,7 +67,7 @@ fn beside(schema: &Path, location: &str) -> Option<PathBuf> {
 
 /// Our own reader takes any encoding, and gives errors with their place.
 fn normalised(name: &str, bytes: Vec<u8>) -> Result<String> {
-    let loaded = load::into_memory(vec![Source::bytes(name, bytes)], &LoadOptions::new());
+    let loaded = load::into_memory(vec![Source::bytes(name, bytes)], &LoadOptions::new(), None);
     let data = Collection::new(loaded.map_err(|error| invalid(error.to_string()))?.0);
     if data.documents().len() != 1 {
         return Err(invalid(format!("{name}: an XSD is one document")));

@@ -183,7 +183,7 @@ mod tests {
                  </element></schema>"
             );
             let source = Source::bytes("a.xml", "<r><a k='1'/></r>");
-            let (segments, _) = into_memory(vec![source], &LoadOptions::new()).unwrap();
+            let (segments, _) = into_memory(vec![source], &LoadOptions::new(), None).unwrap();
             let corpus = corpus_of(segments, read(Path::new("a.xsd"), xsd.into()).unwrap());
             corpus.id_index().declared.find(0, id).len()
         };

@@ -15,7 +15,7 @@ use crate::tree::{Expr, Kind, Op, Places};
 use crate::uses::{POSITION, SIZE};
 
 /// The language's own function comes before a standard one of the same name.
-fn resolve(name: &str) -> Option<&'static Function> {
+pub fn resolve(name: &str) -> Option<&'static Function> {
     match name.split_once(':') {
         Some(("xs", local)) => find_function(namespace::XS, local),
         Some(("math", local)) => find_function(namespace::MATH, local),

@@ -13,6 +13,7 @@ mod grouping;
 mod library;
 mod partition;
 mod path;
+mod projection;
 mod reach;
 mod rows;
 mod sources;
@@ -28,6 +29,7 @@ use vertq_syntax::twig as syntax;
 use vertq_values::Result;
 
 use self::binder::Binder;
+pub use self::projection::project;
 use super::survey::Survey;
 use crate::settings::Settings;
 use crate::tree::Plan;
