@@ -5,7 +5,7 @@ use std::fs::{self, File};
 use std::io::BufWriter;
 use std::path::{Path, PathBuf};
 
-use vertq::Database;
+use vertq::{Database, LoadOptions};
 use vertq_bench_data::Kind;
 
 use crate::data::Document;
@@ -107,6 +107,7 @@ impl Session {
     }
 }
 
+/// All of it in memory, as the peers have it.
 pub fn open(document: &Document) -> Result<Database> {
-    Ok(Database::open(document.path.as_path())?)
+    Ok(Database::open_with([document.path.as_path()], &LoadOptions::new().memory(u64::MAX))?)
 }

@@ -53,6 +53,15 @@ pub(crate) struct InputArgs {
     #[arg(long, value_name = "SIZE", value_parser = size, help_heading = "Input")]
     sample: Option<u64>,
 
+    /// Hold about SIZE of the XML in memory and the rest in temporary files, and refuse a step of a
+    /// query that needs more [default: 256MB of the XML; a query may use all that is free]
+    #[arg(long, value_name = "SIZE", value_parser = size, help_heading = "Input")]
+    pub(crate) memory: Option<u64>,
+
+    /// Make temporary files in DIR [default: the system's, such as $TMPDIR]
+    #[arg(long, value_name = "DIR", help_heading = "Input")]
+    temp_dir: Option<PathBuf>,
+
     /// Read declared objects, keys, relationships, references and types from a TOML file or an XSD
     #[arg(long, value_name = "FILE", help_heading = "Input")]
     semantics: Option<PathBuf>,
@@ -137,6 +146,8 @@ impl InputArgs {
         if let Some(threads) = self.threads {
             options = options.threads(threads.get());
         }
+        options = self.memory.into_iter().fold(options, LoadOptions::memory);
+        options = self.temp_dir.iter().fold(options, LoadOptions::temp_dir);
         self.sample.into_iter().fold(options, LoadOptions::sample)
     }
 }

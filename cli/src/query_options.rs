@@ -32,7 +32,7 @@ impl QueryArgs {
         for &rule in &self.disabled_rules {
             options = options.without_rule(rule);
         }
-        options
+        input.memory.into_iter().fold(options, QueryOptions::memory)
     }
 }
 

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use vertq_exec::{Execution, Planned};
 use vertq_functions::Environment;
 use vertq_semantic::model::Declared;
-use vertq_semantic::runtime::{Runtime, Workers};
+use vertq_semantic::runtime::Workers;
 use vertq_semantic::{Corpus, Segment};
 use vertq_store::Extent;
 use vertq_values::{counted, stack};
@@ -145,8 +145,7 @@ impl Database {
             settings.to_mut().parameters.entry(name.clone()).or_insert_with(|| value.clone());
         }
         let threads = if stack::fits_worker(query.syntax.depth) { options.threads } else { 1 };
-        let runtime = Runtime::new(threads, options.thresholds, options.cancel.clone());
-        let environment = Environment::new(self.corpus.clone(), runtime);
+        let environment = Environment::new(self.corpus.clone(), options.runtime(threads));
         query.attempt(|| {
             Planned::twig(environment, &query.syntax, &query.text, &settings, is_explained)
         })

@@ -1,7 +1,7 @@
 //! Options for querying.
 
 use vertq_plan::Settings;
-use vertq_semantic::runtime::Thresholds;
+use vertq_semantic::runtime::{Runtime, Thresholds};
 
 use crate::{Cancel, Rule};
 
@@ -13,7 +13,8 @@ pub struct QueryOptions {
     pub(crate) flat: bool,
     pub(crate) local_access: bool,
     pub(crate) threads: usize,
-    pub(crate) thresholds: Thresholds,
+    memory: Option<usize>,
+    thresholds: Thresholds,
     pub(crate) cancel: Option<Cancel>,
 }
 
@@ -63,6 +64,12 @@ impl QueryOptions {
         Self { threads, ..self }
     }
 
+    /// Refuses a join, a grouping or any other step that needs more than this many bytes. By default
+    /// only the free memory limits it.
+    pub fn memory(self, bytes: u64) -> Self {
+        Self { memory: bytes.try_into().ok(), ..self }
+    }
+
     /// Plans without `rule`. The answer stays the same.
     pub fn without_rule(mut self, rule: Rule) -> Self {
         self.settings.disabled.push(rule);
@@ -78,5 +85,9 @@ impl QueryOptions {
     /// Lets `cancel` stop the query.
     pub fn cancel(self, cancel: Cancel) -> Self {
         Self { cancel: Some(cancel), ..self }
+    }
+
+    pub(crate) fn runtime(&self, threads: usize) -> Runtime {
+        Runtime::new(threads, self.thresholds, self.cancel.clone()).within(self.memory)
     }
 }

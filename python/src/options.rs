@@ -18,6 +18,8 @@ pub struct Reading {
     encoding: Option<String>,
     semantics: Option<PathBuf>,
     sample: Option<u64>,
+    memory: Option<u64>,
+    temp_dir: Option<PathBuf>,
     threads: usize,
 }
 
@@ -35,6 +37,8 @@ impl Reading {
         options = self.dtd.into_iter().fold(options, LoadOptions::dtd);
         options = self.encoding.into_iter().fold(options, LoadOptions::encoding);
         options = self.sample.into_iter().fold(options, LoadOptions::sample);
+        options = self.memory.into_iter().fold(options, LoadOptions::memory);
+        options = self.temp_dir.into_iter().fold(options, LoadOptions::temp_dir);
         self.semantics.into_iter().fold(options, LoadOptions::semantics)
     }
 }
@@ -45,6 +49,7 @@ pub struct Querying {
     strict: bool,
     flat: bool,
     local_access: bool,
+    memory: Option<u64>,
     threads: usize,
     namespaces: HashMap<String, String>,
     params: HashMap<String, String>,
@@ -63,6 +68,6 @@ impl Querying {
         for (name, value) in self.params {
             options = options.param(name, value);
         }
-        options
+        self.memory.into_iter().fold(options, QueryOptions::memory)
     }
 }

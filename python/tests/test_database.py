@@ -186,6 +186,16 @@ def test_a_sample_is_partial_and_says_so():
         vertq.open(xml, sample=0)
 
 
+def test_a_memory_budget_spills_and_refuses(tmp_path):
+    xml = b"<r>" + b"<n>1</n>" * 1000 + b"</r>"
+    db = vertq.open(xml, memory=20_000, temp_dir=tmp_path)
+    assert column(db.query("sum(//n)")) == [1000]
+    with pytest.raises(vertq.LimitError, match="rows of a join"):
+        db.query("//n join //n as $m on $m = . { n: . }")
+    with pytest.raises(vertq.LimitError, match="temporary file"):
+        vertq.open(xml, temp_dir=tmp_path / "absent")
+
+
 def test_nothing_else_need_be_installed():
     program = """
 import sys

@@ -120,6 +120,8 @@ def open(
     encoding: str | None = None,
     semantics: Path | None = None,
     sample: int | None = None,
+    memory: int | None = None,
+    temp_dir: Path | None = None,
     threads: int | None = None,
 ) -> Database:
     """Opens a file, archive, folder, glob or store, XML in bytes, or a binary file.
@@ -136,6 +138,8 @@ def open(
         encoding=encoding,
         semantics=semantics,
         sample=sample,
+        memory=memory,
+        temp_dir=temp_dir,
         threads=threads,
     )
     native = _native.Database(_listed(source), reading)
@@ -174,6 +178,7 @@ def load(
     no_dtd: bool = False,
     encoding: str | None = None,
     semantics: Path | None = None,
+    memory: int | None = None,
     threads: int | None = None,
 ) -> None:
     """Makes a store in the folder `store`, or adds to it, for `open` to open at once.
@@ -189,6 +194,7 @@ def load(
         no_dtd=no_dtd,
         encoding=encoding,
         semantics=semantics,
+        memory=memory,
         threads=threads,
     )
     warn(_native.load(store, _listed(source), reading))

@@ -23,6 +23,8 @@ class Reading(TypedDict):
     encoding: str | None
     semantics: Path | None
     sample: int | None
+    memory: int | None
+    temp_dir: Path | None
     threads: int
 
 
@@ -30,6 +32,7 @@ class Querying(TypedDict):
     strict: bool
     flat: bool
     local_access: bool
+    memory: int | None
     threads: int
     namespaces: dict[str, str]
     params: dict[str, str]
@@ -46,14 +49,17 @@ def reading(
     encoding: str | None = None,
     semantics: Path | None = None,
     sample: int | None = None,
+    memory: int | None = None,
+    temp_dir: Path | None = None,
     threads: int | None = None,
 ) -> Reading:
     if dtd is not None and no_dtd:
         raise ValueError("give `dtd` or `no_dtd`, not both")
     if threads is not None and threads < 1:
         raise ValueError(f"`threads` is at least 1, not {threads}")
-    if sample is not None and sample < 1:
-        raise ValueError(f"`sample` is at least 1 byte, not {sample}")
+    for name, size in [("sample", sample), ("memory", memory)]:
+        if size is not None and size < 1:
+            raise ValueError(f"`{name}` is at least 1 byte, not {size}")
     return Reading(
         strict=strict,
         recover=recover,
@@ -64,6 +70,8 @@ def reading(
         encoding=encoding,
         semantics=semantics,
         sample=sample,
+        memory=memory,
+        temp_dir=temp_dir,
         threads=threads or 0,
     )
 
@@ -74,6 +82,7 @@ def querying(given: Reading) -> Querying:
         strict=given["strict"],
         flat=False,
         local_access=False,
+        memory=given["memory"],
         threads=given["threads"],
         namespaces=given["namespaces"],
         params={},

@@ -2,9 +2,11 @@
 //!
 //! This crate is internal: it changes without notice. Use the `vertq` crate.
 
+mod columns;
 mod declarations;
 pub mod destination;
 mod load;
+mod mapped;
 pub mod names;
 mod open;
 mod options;

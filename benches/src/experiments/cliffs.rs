@@ -17,7 +17,7 @@ const FIRST_RUNS: usize = 3;
 
 pub fn run(session: &Session, section: &mut Section) -> Result<()> {
     let document = session.document_like(Kind::Xmark)?;
-    let arguments: [&dyn AsRef<_>; 3] = [&"query", &"count(/*)", &document.path];
+    let arguments: [&dyn AsRef<_>; 3] = [&"explain", &"count(/*)", &document.path];
     let mut load = process::vertq(&arguments)?;
     if let Some(tree) = &session.release {
         load.splice(..2, [Release::build(tree)?.command]);

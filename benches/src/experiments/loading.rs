@@ -39,7 +39,7 @@ pub fn run(session: &Session, section: &mut Section) -> Result<()> {
     let head = ["MB".to_owned()].into_iter().chain(engines.into_iter().flat_map(units));
     section.table(&row("File (first query)", head), &rows);
     let what = "pugixml's parse ÷ vertq's first answer, geometric mean";
-    section.target(what, Goal::AtLeast(1.0), geometric_mean_of(&leads));
+    section.target(what, Goal::AtLeast(3.0), geometric_mean_of(&leads));
     section.target("Peak memory ÷ file size, XMark", Goal::AtMost(2.5), memory);
     section.note(&match pugixml {
         Ok(pugixml) => format!("pugixml: {}.", pugixml.version),

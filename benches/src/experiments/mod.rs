@@ -2,6 +2,7 @@
 
 mod cliffs;
 mod grouping;
+mod large;
 mod loading;
 mod nodes;
 mod outer_joins;
@@ -26,7 +27,7 @@ pub struct Experiment {
 }
 
 /// In the order in which they run.
-pub const ALL: [Experiment; 14] = [
+pub const ALL: [Experiment; 15] = [
     Experiment { name: "peers", title: "Warm queries against the peers", run: peers::run },
     Experiment { name: "release", title: "Beside the release", run: release::run },
     Experiment { name: "cliffs", title: "Queries that invite quadratic work", run: cliffs::run },
@@ -38,6 +39,7 @@ pub const ALL: [Experiment; 14] = [
     Experiment { name: "grouping", title: "Grouping levels", run: grouping::run },
     Experiment { name: "threads", title: "One thread and two", run: threads::run },
     Experiment { name: "loading", title: "Loading", run: loading::run },
+    Experiment { name: "large", title: "Large, packed and many inputs", run: large::run },
     Experiment { name: "scaling", title: "Ten times the data", run: scaling::run },
     Experiment { name: "store", title: "The store", run: store::run },
     Experiment { name: ONLY_ON_REQUEST, title: "A document over 4 GiB", run: store::run_huge },

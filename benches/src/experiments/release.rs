@@ -35,6 +35,7 @@ pub fn run(session: &Session, section: &mut Section) -> Result<()> {
             let mut turns = [Vec::new(), Vec::new()];
             for _ in 0..TURNS {
                 for (driver, turns) in drivers.iter_mut().zip(&mut turns) {
+                    driver.hold_to_one_core();
                     let samples = driver.time(&case.query, session.seconds / TURNS as f64);
                     turns.push(median(samples.map_err(failed)?));
                 }

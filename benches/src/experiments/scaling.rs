@@ -25,7 +25,10 @@ pub fn run(session: &Session, section: &mut Section) -> Result<()> {
     for (document, cases) in session.files() {
         eprintln!("  {}", document.name);
         let sizes = [document, &session.enlarged(document, 10)?];
-        let load = |at: usize| process::vertq(&[&"query", &"count(/*)", &sizes[at].path]);
+        // Unlike `query`, this keeps every node.
+        let load = |at: usize| {
+            process::vertq(&[&"explain", &"/*", &sizes[at].path, &"--no-run", &"--memory=1TB"])
+        };
         let costs = process::side_by_side(session.seconds, &[load(0)?, load(1)?])?;
         let load_bytes = [0, 1].map(|at| costs[at].peak_bytes);
         let (name, seconds) =

@@ -47,7 +47,7 @@ pub fn run(session: &Session, section: &mut Section) -> Result<()> {
     });
     section.chart(chart);
     section.table(&["Work (times in ms)", series[0], series[1], "One ÷ two"], &rows);
-    section.target_for_all("One thread ÷ two, loading", Goal::AtLeast(1.6), &loads);
+    section.target_for_all("One thread ÷ two, loading", Goal::AtLeast(1.8), &loads);
     let what = "One thread ÷ two, every query, allowing 5% for noise";
     section.target_for_all(what, Goal::AtLeast(NO_SLOWER), &queries);
     Ok(())

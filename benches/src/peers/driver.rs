@@ -68,6 +68,31 @@ impl<'a> Driver<'a> {
         self.ask(query, seconds)
     }
 
+    /// Keeps its main thread on this process's first core, and lets its helpers go anywhere. The
+    /// cores of a virtual machine can differ in speed for seconds on end.
+    pub fn hold_to_one_core(&self) {
+        #[cfg(target_os = "linux")]
+        if let Some(Process { child, .. }) = &self.process {
+            let tasks =
+                std::fs::read_dir(format!("/proc/{}/task", child.id())).into_iter().flatten();
+            let ids = tasks.filter_map(|task| task.ok()?.file_name().to_str()?.parse::<u32>().ok());
+            // SAFETY: a `cpu_set_t` is plain bits, and each call gets a live one with its size.
+            unsafe {
+                let [mut all, mut first]: [libc::cpu_set_t; 2] = std::mem::zeroed();
+                libc::sched_getaffinity(0, size_of_val(&all), &mut all);
+                let mut cores = 0..libc::CPU_SETSIZE as usize;
+                libc::CPU_SET(
+                    cores.find(|&core| libc::CPU_ISSET(core, &all)).unwrap_or(0),
+                    &mut first,
+                );
+                for id in ids {
+                    let cores = if id == child.id() { &first } else { &all };
+                    libc::sched_setaffinity(id as i32, size_of_val(cores), cores);
+                }
+            }
+        }
+    }
+
     fn ask<T: DeserializeOwned>(&mut self, query: &str, seconds: f64) -> Result<T, Failure> {
         std::fs::write(&self.query_file, query)?;
         let mut process = self.process.take().map_or_else(|| self.start(), Ok)?;

@@ -4,7 +4,6 @@ use std::path::Path;
 
 use vertq_functions::serialize::Parameters;
 use vertq_functions::{Environment, Resources, file_uri};
-use vertq_semantic::runtime::Runtime;
 use vertq_values::counted;
 
 use super::prepared::XQuery;
@@ -56,8 +55,8 @@ impl Database {
         is_explained: bool,
     ) -> Result<(XQuery, vertq_exec::XQuery)> {
         let (query, module) = query.bound(&options.settings.namespaces)?;
-        let runtime = Runtime::new(options.threads, options.thresholds, options.cancel.clone());
-        let mut environment = Environment::new(self.corpus.clone(), runtime);
+        let mut environment =
+            Environment::new(self.corpus.clone(), options.runtime(options.threads));
         let base_uri = query.uri.clone().or_else(|| Some(file_uri(Path::new("."))?.into()));
         environment.resources = Resources { base_uri, is_local_allowed: options.local_access };
         let planned = query.attempt(|| {

@@ -15,6 +15,7 @@ mod polars;
 mod projection;
 mod relationships;
 mod schema;
+mod spill;
 mod support;
 mod thesis;
 mod twins;

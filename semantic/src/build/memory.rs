@@ -11,8 +11,8 @@ use crate::{Name, Outline, Segment, Stream};
 /// Keeps a segment in memory.
 #[derive(Default)]
 pub struct MemoryStorage {
-    streams: [Vec<u8>; 4],
-    columns: Vec<(ColumnId, Column)>,
+    pub streams: [Vec<u8>; 4],
+    pub columns: Vec<(ColumnId, Column)>,
 }
 
 impl MemoryStorage {

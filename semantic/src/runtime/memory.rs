@@ -41,15 +41,18 @@ pub(crate) fn prefer_huge_pages<T>(buffer: &mut Vec<T>) {
 #[cfg(not(target_os = "linux"))]
 pub(crate) fn prefer_huge_pages<T>(_: &mut Vec<T>) {}
 
-/// Checks that `count` items of `item_bytes` each can be held. `what` names them in the error.
-pub(super) fn check_fits(count: usize, item_bytes: usize, what: &str) -> Result<()> {
+pub(super) fn check_fits(count: usize, item_bytes: usize, budget: usize, what: &str) -> Result<()> {
     const ALWAYS_FITS: usize = 64 << 20;
     let bytes = count.saturating_mul(item_bytes);
-    if bytes < ALWAYS_FITS {
+    if bytes < ALWAYS_FITS.min(budget) {
         return Ok(());
     }
     let cause = match available() {
         _ if count >= u32::MAX as usize => "that is past the limit of 2^32 - 2".to_owned(),
+        _ if bytes > budget => {
+            let (needed, allowed) = (bytes.div_ceil(1_000_000), budget as f64 / 1e6);
+            format!("they need {needed} MB, and --memory allows {allowed} MB")
+        }
         Some(free) if bytes > free => {
             format!("they need {} MB, and {} MB are free", bytes >> 20, free >> 20)
         }
@@ -60,7 +63,7 @@ pub(super) fn check_fits(count: usize, item_bytes: usize, what: &str) -> Result<
 }
 
 /// The bytes that this process can still get, where the system tells.
-fn available() -> Option<usize> {
+pub fn available() -> Option<usize> {
     let field = |path: &str, name: &str| -> Option<usize> {
         let text = std::fs::read_to_string(path).ok()?;
         text.lines()

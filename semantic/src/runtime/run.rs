@@ -16,6 +16,8 @@ pub struct Runtime {
     pub workers: Workers,
     pub thresholds: Thresholds,
     cancel: Option<Cancel>,
+    /// The most bytes that any one step may take.
+    budget: usize,
     /// By the number of a part of the plan.
     pub by_plan: Cache<u32>,
     /// By some text, such as a regular expression.
@@ -27,12 +29,18 @@ impl Runtime {
     /// Zero threads means one for each core.
     pub fn new(threads: usize, thresholds: Thresholds, cancel: Option<Cancel>) -> Self {
         let (by_plan, by_text, notes) = Default::default();
-        Self { workers: Workers::new(threads), thresholds, cancel, by_plan, by_text, notes }
+        let (workers, budget) = (Workers::new(threads), usize::MAX);
+        Self { workers, thresholds, cancel, budget, by_plan, by_text, notes }
+    }
+
+    pub fn within(self, budget: Option<usize>) -> Self {
+        Self { budget: budget.unwrap_or(usize::MAX), ..self }
     }
 
     /// With the same settings, and caches of its own.
     pub fn fresh(&self) -> Self {
         Self::new(self.workers.threads(), self.thresholds, self.cancel.clone())
+            .within(Some(self.budget))
     }
 
     #[inline]
@@ -45,7 +53,7 @@ impl Runtime {
     /// Checks that `count` items of `item_bytes` each can be held. `what` names them in the error.
     #[inline]
     pub fn check_fits(&self, count: usize, item_bytes: usize, what: &str) -> Result<()> {
-        memory::check_fits(count, item_bytes, what)
+        memory::check_fits(count, item_bytes, self.budget, what)
     }
 
     /// Tells the user something, once.

@@ -149,8 +149,10 @@ impl<D: Destination> Sink for Loader<'_, D> {
         let hints = info.declarations.as_ref().map(|declarations| self.hints(declarations));
         let builder = match &mut self.builder {
             Some(builder) => builder,
-            none => none
-                .insert(SegmentBuilder::new(self.destination.begin()?, self.options.block_limits)),
+            none => none.insert(SegmentBuilder::new(
+                self.destination.begin()?,
+                self.options.block_limits(),
+            )),
         };
         D::expect(builder.storage(), next_bytes);
         self.loaded.files.push(info.file);

@@ -1,18 +1,23 @@
-//! Loading into memory.
+//! Loading into memory, as far as the budget goes.
 
-use vertq_semantic::build::{BlockLimits, BuildError, MemoryStorage, SegmentBuilder};
+use std::io;
+
+use vertq_semantic::build::{BuildError, SegmentBuilder};
 use vertq_semantic::projection::Projection;
 use vertq_semantic::{Collection, Outline, Segment};
 use vertq_values::{Error, ErrorKind, Result};
 
 use super::copy::copy_documents;
+use super::spill::Spill;
 use super::{Destination, Keep, Loaded, Loader, Source};
 use crate::LoadOptions;
 
 /// A later document still has nearly all of a segment's 2^32 node numbers to itself.
 const FULL_AT_NODES: u32 = 1 << 26;
 
-struct InMemory {
+struct InMemory<'o> {
+    options: &'o LoadOptions,
+    held_bytes: usize,
     segments: Vec<Segment>,
 }
 
@@ -21,7 +26,8 @@ pub fn into_memory(
     options: &LoadOptions,
     projection: Option<&Projection>,
 ) -> Result<(Vec<Segment>, Vec<String>)> {
-    let mut memory = InMemory { segments: Vec::new() };
+    options.check_temp_dir()?;
+    let mut memory = InMemory { options, held_bytes: 0, segments: Vec::new() };
     let Loaded { keep, omitted, notes, .. } =
         Loader::load(sources, options, projection, &mut memory)?;
     let mut first = 0;
@@ -31,7 +37,7 @@ pub fn into_memory(
         let (keep, omitted) = (&keep[documents.clone()], &omitted[documents]);
         if keep.iter().any(|keep| *keep != Keep::Whole) {
             let all = Collection::new([segment]);
-            segment = build(options.block_limits, |builder| copy_documents(&all, keep, builder))?;
+            segment = build(options, |builder| copy_documents(&all, keep, builder))?;
         }
         let kept = omitted.iter().zip(keep).filter(|document| *document.1 != Keep::Nothing);
         segment.outline.omitted_nodes = kept.map(|document| document.0).sum();
@@ -42,30 +48,32 @@ pub fn into_memory(
 
 /// The segment that `fill` builds.
 pub(super) fn build(
-    limits: BlockLimits,
-    fill: impl FnOnce(&mut SegmentBuilder<MemoryStorage>) -> Result<(), BuildError>,
+    options: &LoadOptions,
+    fill: impl FnOnce(&mut SegmentBuilder<Spill<'_>>) -> Result<(), BuildError>,
 ) -> Result<Segment> {
-    let mut builder = SegmentBuilder::new(MemoryStorage::default(), limits);
-    let (storage, outline) =
-        fill(&mut builder).and_then(|()| builder.finish()).map_err(out_of_room)?;
-    Ok(storage.into_segment(outline))
+    let mut builder = SegmentBuilder::new(Spill::new(options, 0), options.block_limits());
+    match fill(&mut builder).and_then(|()| builder.finish()) {
+        Ok((storage, outline)) => storage.into_segment(outline).map_err(failure),
+        Err(BuildError::Storage(error)) => Err(failure(error)),
+        Err(limit) => Err(Error::new(ErrorKind::Limit, limit.to_string())),
+    }
 }
 
-fn out_of_room(cause: impl std::fmt::Display) -> Error {
-    Error::new(
-        ErrorKind::Limit,
-        format!("the XML does not fit in memory ({cause}); load it into a store"),
-    )
+fn failure(error: io::Error) -> Error {
+    error.downcast().unwrap_or_else(|cause| {
+        let message = format!("the XML does not fit in memory ({cause}); give a smaller --memory");
+        Error::new(ErrorKind::Limit, message)
+    })
 }
 
-impl Destination for InMemory {
-    type Storage = MemoryStorage;
+impl<'o> Destination for InMemory<'o> {
+    type Storage = Spill<'o>;
 
-    fn begin(&mut self) -> Result<MemoryStorage> {
-        Ok(MemoryStorage::default())
+    fn begin(&mut self) -> Result<Spill<'o>> {
+        Ok(Spill::new(self.options, self.held_bytes))
     }
 
-    fn expect(storage: &mut MemoryStorage, bytes: u64) {
+    fn expect(storage: &mut Spill<'o>, bytes: u64) {
         storage.expect_text(bytes as usize);
     }
 
@@ -73,12 +81,13 @@ impl Destination for InMemory {
         nodes >= FULL_AT_NODES
     }
 
-    fn finish(&mut self, storage: MemoryStorage, outline: Outline) -> Result<()> {
-        self.segments.push(storage.into_segment(outline));
+    fn finish(&mut self, storage: Spill<'o>, outline: Outline) -> Result<()> {
+        self.held_bytes += storage.held_bytes();
+        self.segments.push(storage.into_segment(outline).map_err(failure)?);
         Ok(())
     }
 
-    fn failure(&self, error: std::io::Error) -> Error {
-        out_of_room(error)
+    fn failure(&self, error: io::Error) -> Error {
+        failure(error)
     }
 }

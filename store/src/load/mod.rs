@@ -6,6 +6,7 @@ mod loader;
 mod memory;
 mod projector;
 mod source;
+mod spill;
 mod tree;
 
 pub use copy::{Keep, add_markup, copy_documents};

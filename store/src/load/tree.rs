@@ -2,16 +2,18 @@
 
 use hashbrown::HashSet;
 use roxmltree::{Document, Node, NodeType};
-use vertq_semantic::build::{BlockLimits, BuildError, MemoryStorage, SegmentBuilder};
+use vertq_semantic::build::{BuildError, SegmentBuilder};
 use vertq_semantic::{Mark, Markup, Name, NameKind, Segment};
 use vertq_values::Result;
 
 use super::copy::add_markup;
+use super::spill::Spill;
+use crate::LoadOptions;
 
-type Builder = SegmentBuilder<MemoryStorage>;
+type Builder<'o> = SegmentBuilder<Spill<'o>>;
 
 pub fn from_tree(name: &str, document: &Document<'_>) -> Result<Segment> {
-    super::memory::build(BlockLimits::default(), |builder| {
+    super::memory::build(&LoadOptions::new(), |builder| {
         builder.start_document(name.into(), None)?;
         let mut open = vec![document.root()];
         for node in document.descendants().skip(1) {
@@ -42,7 +44,7 @@ pub fn from_tree(name: &str, document: &Document<'_>) -> Result<Segment> {
     })
 }
 
-fn start_tag(element: Node<'_, '_>, builder: &mut Builder) -> Result<(), BuildError> {
+fn start_tag(element: Node<'_, '_>, builder: &mut Builder<'_>) -> Result<(), BuildError> {
     // roxmltree drops prefixes from names, but keeps the place where each was written.
     let name = |kind, local: &str, namespace: Option<&str>, written_at: usize| {
         let written = element.document().input_text().get(written_at..).unwrap_or("");

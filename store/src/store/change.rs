@@ -161,7 +161,7 @@ impl<'c> Change<'c> {
     }
 
     fn copy(&mut self, from: Vec<Segment>, keep: &[Keep]) -> Result<SegmentEntry> {
-        let mut builder = SegmentBuilder::new(self.writer(), self.options.block_limits);
+        let mut builder = SegmentBuilder::new(self.writer(), self.options.block_limits());
         let written = copy_documents(&Collection::new(from), keep, &mut builder)
             .and_then(|()| builder.finish())
             .and_then(|(writer, outline)| Ok(writer.finish(outline)?));

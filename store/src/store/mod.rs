@@ -3,7 +3,6 @@
 //! docs/store.md describes the format, which later releases must keep reading.
 
 mod change;
-mod columns;
 mod disk;
 mod export;
 mod folder;

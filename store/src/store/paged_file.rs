@@ -3,8 +3,6 @@
 use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
-use std::ptr::NonNull;
-use std::sync::Arc;
 
 use arrow_buffer::Buffer;
 use vertq_semantic::buffer::{PAGE_BYTES, Region};
@@ -13,6 +11,7 @@ use vertq_values::Result;
 use super::disk::Disk;
 use super::folder::{cannot_read, damaged};
 use super::index::FileEntry;
+use crate::mapped;
 
 /// Small enough to stay in a core's cache between the copy, the checksum and the write.
 const BUFFER_BYTES: usize = 256 << 10;
@@ -135,10 +134,5 @@ pub(super) fn open(path: &Path, entry: &FileEntry) -> Result<Region> {
 }
 
 fn map(file: &File) -> io::Result<Buffer> {
-    // SAFETY: vertq never changes or cuts off bytes that it has written to a segment; it only
-    // appends to the file, or unlinks it. docs/store.md asks the same of other programs.
-    let map = unsafe { memmap2::Mmap::map(file)? };
-    let (start, len) = (NonNull::from(&map[..]).cast(), map.len());
-    // SAFETY: the map is `len` bytes at `start`, does not move, and lives as long as the buffer.
-    Ok(unsafe { Buffer::from_custom_allocation(start, len, Arc::new(map)) })
+    mapped::map(file).map(mapped::buffer)
 }

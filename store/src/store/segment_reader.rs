@@ -6,7 +6,8 @@ use vertq_values::{Error, Result};
 use super::folder::{Folder, INDEX, MAPPED, damaged};
 use super::index::Index;
 use super::manifest::SegmentEntry;
-use super::{columns, paged_file};
+use super::paged_file;
+use crate::columns;
 
 pub(super) fn open(folder: &Folder, segment: &SegmentEntry) -> Result<Segment> {
     let Index { files, outline, columns } = Index::read(folder, segment)?;

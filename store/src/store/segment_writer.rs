@@ -9,13 +9,13 @@ use vertq_semantic::runtime::{Cancel, Workers};
 use vertq_semantic::table::{Column, ColumnId};
 use vertq_semantic::{Interrupt, Name, NameKind, Outline, Stream};
 
-use super::columns;
 use super::disk::Disk;
 use super::folder::{Folder, INDEX, MAPPED};
-use super::index::{ColumnEntry, Index, OutlineEntry};
+use super::index::{Index, OutlineEntry};
 use super::manifest::SegmentEntry;
 use super::paged_file::PagedFile;
 use crate::LoadOptions;
+use crate::columns::{self, ColumnEntry};
 
 const COLUMNS_FILE: usize = Stream::ALL.len();
 

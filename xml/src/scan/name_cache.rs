@@ -6,38 +6,39 @@ use hashbrown::HashMap;
 
 use crate::error::Parse;
 use crate::qnames::{QName, QNames};
-use crate::simd::{self, WIDTH, Window};
+use crate::simd::{self, Baseline, WIDTH, Window};
 use crate::syntax;
 
 const SLOT_BITS: u32 = 10;
 const SLOTS: usize = 1 << SLOT_BITS;
 
 /// Names shorter than a window, padded with zeros, each in its slot or the one beside it.
+#[repr(C, align(32))]
 pub struct ShortNames {
-    keys: [Window; SLOTS],
+    keys: [[u8; WIDTH]; SLOTS],
     numbers: [QName; SLOTS],
 }
 
 impl ShortNames {
     /// The number and length of the name that starts the window, if it is known.
     #[inline(always)]
-    pub fn get(&self, window: Window) -> Option<(QName, usize)> {
+    pub fn get<W: Window>(&self, window: W) -> Option<(QName, usize)> {
         let length = name_length(window);
         let key = simd::prefix(window, length);
         let slot = slot(key);
-        if self.keys[slot].equals(key) {
+        if key.equals(W::load(&self.keys[slot])) {
             Some((self.numbers[slot], length))
-        } else if self.keys[slot ^ 1].equals(key) {
+        } else if key.equals(W::load(&self.keys[slot ^ 1])) {
             Some((self.numbers[slot ^ 1], length))
         } else {
             None
         }
     }
 
-    fn insert(&mut self, key: Window, number: QName) {
+    fn insert(&mut self, key: Baseline, number: QName) {
         let slot = slot(key);
         (self.keys[slot ^ 1], self.numbers[slot ^ 1]) = (self.keys[slot], self.numbers[slot]);
-        (self.keys[slot], self.numbers[slot]) = (key, number);
+        (self.keys[slot], self.numbers[slot]) = (key.bytes(), number);
     }
 }
 
@@ -51,7 +52,7 @@ pub struct NameCache<'q> {
 impl<'q> NameCache<'q> {
     pub fn new(shared: &'q QNames) -> Self {
         // No key equals this, as UTF-8 never holds 0xFF.
-        let vacant = Window::load(&[0xFF; WIDTH]);
+        let vacant = [0xFF; WIDTH];
         let short = Box::new(ShortNames { keys: [vacant; SLOTS], numbers: [0; SLOTS] });
         Self { shared, short, seen: HashMap::new() }
     }
@@ -60,7 +61,7 @@ impl<'q> NameCache<'q> {
     /// may be cut short, which the caller finds when it looks for what follows.
     #[inline(always)]
     pub fn read(&mut self, text: &str, at: usize) -> Parse<(QName, usize)> {
-        match self.short.get(simd::window(text.as_bytes(), at)) {
+        match self.short.get(simd::window::<Baseline>(text.as_bytes(), at)) {
             Some((number, length)) => Ok((number, at + length)),
             None => self.read_slowly(text, at),
         }
@@ -70,7 +71,7 @@ impl<'q> NameCache<'q> {
     fn read_slowly(&mut self, text: &str, at: usize) -> Parse<(QName, usize)> {
         let (mut end, mut step) = (at, WIDTH);
         while step == WIDTH {
-            step = name_length(simd::window(text.as_bytes(), end));
+            step = name_length(simd::window::<Baseline>(text.as_bytes(), end));
             end += step;
         }
         let number = match self.seen.get(&text[at..end]) {
@@ -96,12 +97,12 @@ impl<'q> NameCache<'q> {
 }
 
 #[inline(always)]
-fn name_length(window: Window) -> usize {
+fn name_length(window: impl Window) -> usize {
     window.find([b'>', b'/', b'='], Some(b' ')).trailing_zeros() as usize
 }
 
 #[inline(always)]
-fn slot(key: Window) -> usize {
+fn slot(key: impl Window) -> usize {
     let [low, high] = key.fold();
     let mixed = low.wrapping_add(high.rotate_left(29));
     (mixed.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - SLOT_BITS)) as usize

@@ -3,6 +3,7 @@
 //! It reports nothing. It stops before anything else, which the general scanner then reads. Its
 //! loop calls no function and grows no buffer, so that its state stays in registers.
 
+use std::marker::PhantomData;
 use std::mem::MaybeUninit;
 
 use super::Scan;
@@ -10,7 +11,7 @@ use super::name_cache::ShortNames;
 use crate::dtd::Dtd;
 use crate::events::{Event, EventKind};
 use crate::qnames::{QName, XMLNS};
-use crate::simd::{WIDTH, whole_window};
+use crate::simd::{self, Kernel, WIDTH, Window, whole_window};
 use crate::syntax::is_space;
 
 /// Writes to the spare capacity of a vector. All of `room[..used]` is written.
@@ -41,7 +42,7 @@ impl Tail<'_, u8> {
     /// Copies from `at` up to a byte that is in `set` or at most `low`. On `None` it ran out of
     /// input or room, and `at` tells how far it came.
     #[inline(always)]
-    fn copy_until<const N: usize>(
+    fn copy_until<W: Window, const N: usize>(
         &mut self,
         bytes: &[u8],
         at: &mut usize,
@@ -49,7 +50,7 @@ impl Tail<'_, u8> {
         low: Option<u8>,
     ) -> Option<()> {
         loop {
-            let window = whole_window(bytes, *at)?;
+            let window: W = whole_window(bytes, *at)?;
             let room = self.room.get_mut(self.used..)?.first_chunk_mut::<WIDTH>()?;
             room.write_copy_of_slice(&window.bytes());
             let found = window.find(set, low);
@@ -64,7 +65,7 @@ impl Tail<'_, u8> {
     }
 }
 
-struct Plain<'a> {
+struct Plain<'a, W> {
     bytes: &'a [u8],
     names: &'a ShortNames,
     dtd: &'a Dtd,
@@ -73,12 +74,27 @@ struct Plain<'a> {
     text: Tail<'a, u8>,
     values: Tail<'a, u8>,
     depth: usize,
+    window: PhantomData<W>,
+}
+
+impl Kernel for (&mut Scan<'_, '_, '_>, &[u8], usize) {
+    type Output = usize;
+
+    #[inline(always)]
+    fn run<W: Window>(self) -> usize {
+        self.0.plain_with::<W>(self.1, self.2)
+    }
 }
 
 impl Scan<'_, '_, '_> {
     /// Scans as far as it can. It may stop inside text, even inside a character.
     #[inline(never)]
-    pub(super) fn plain(&mut self, bytes: &[u8], mut at: usize) -> usize {
+    pub(super) fn plain(&mut self, bytes: &[u8], at: usize) -> usize {
+        simd::run((self, bytes, at))
+    }
+
+    #[inline(always)]
+    fn plain_with<W: Window>(&mut self, bytes: &[u8], mut at: usize) -> usize {
         let out = &mut self.out;
         let mut plain = Plain {
             bytes,
@@ -89,6 +105,7 @@ impl Scan<'_, '_, '_> {
             text: Tail::new(&mut out.text),
             values: Tail::new(&mut out.values),
             depth: self.depth,
+            window: PhantomData::<W>,
         };
         let (mut events, mut values) = (plain.events.used, plain.values.used);
         while let Some(end) = plain.text_and_tag(&mut at) {
@@ -108,12 +125,12 @@ impl Scan<'_, '_, '_> {
     }
 }
 
-impl Plain<'_> {
+impl<W: Window> Plain<'_, W> {
     /// Moves `at` over text, and returns the end of the tag that follows.
     #[inline(always)]
     fn text_and_tag(&mut self, at: &mut usize) -> Option<usize> {
         if *self.bytes.get(*at)? != b'<' {
-            self.text.copy_until(self.bytes, at, [b'<', b'&', b']'], None)?;
+            self.text.copy_until::<W, _>(self.bytes, at, [b'<', b'&', b']'], None)?;
         }
         match self.bytes.get(*at..)?.first_chunk()? {
             b"</" => self.end_tag(*at),
@@ -124,7 +141,7 @@ impl Plain<'_> {
 
     #[inline(always)]
     fn name(&self, at: usize) -> Option<(QName, usize)> {
-        let (name, length) = self.names.get(whole_window(self.bytes, at)?)?;
+        let (name, length) = self.names.get(whole_window::<W>(self.bytes, at)?)?;
         Some((name, at + length))
     }
 
@@ -189,6 +206,8 @@ impl Plain<'_> {
 
     #[inline(always)]
     fn value(&mut self, at: &mut usize, quote: u8) -> Option<u8> {
-        self.values.copy_until(self.bytes, at, [quote, b'&', b'<'], Some(0x1F)).map(|()| quote)
+        self.values
+            .copy_until::<W, _>(self.bytes, at, [quote, b'&', b'<'], Some(0x1F))
+            .map(|()| quote)
     }
 }

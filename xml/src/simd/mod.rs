@@ -1,16 +1,39 @@
-//! Byte tests on 32 bytes at a time: SSE2 on x86-64, word arithmetic elsewhere.
+//! Byte tests on 32 bytes at a time: AVX2 or SSE2 on x86-64, NEON on ARM, word arithmetic elsewhere.
 
-#[cfg(any(test, not(target_arch = "x86_64")))]
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+mod neon;
+#[cfg(any(
+    test,
+    not(any(target_arch = "x86_64", all(target_arch = "aarch64", target_feature = "neon")))
+))]
 mod portable;
 #[cfg(target_arch = "x86_64")]
 mod sse2;
-mod width;
+mod window;
 
-#[cfg(not(target_arch = "x86_64"))]
-pub use portable::Window;
+#[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+pub use neon::Neon as Baseline;
+#[cfg(not(any(
+    target_arch = "x86_64",
+    all(target_arch = "aarch64", target_feature = "neon")
+)))]
+pub use portable::Portable as Baseline;
 #[cfg(target_arch = "x86_64")]
-pub use sse2::Window;
-pub use width::WIDTH;
+pub use sse2::Sse2 as Baseline;
+pub use window::{Kernel, WIDTH, Window};
+
+/// Runs a kernel on the best window that the processor has.
+#[inline(always)]
+pub fn run<K: Kernel>(kernel: K) -> K::Output {
+    #[cfg(target_arch = "x86_64")]
+    if avx2::is_available() {
+        // SAFETY: the processor has the features that it is compiled for.
+        return unsafe { avx2::run(kernel) };
+    }
+    kernel.run::<Baseline>()
+}
 
 /// The `WIDTH` bytes from `WIDTH - n` keep the first `n` bytes of a window.
 static KEEP: [u8; 2 * WIDTH] = {
@@ -24,16 +47,16 @@ static KEEP: [u8; 2 * WIDTH] = {
 };
 
 #[inline(always)]
-pub fn whole_window(bytes: &[u8], at: usize) -> Option<Window> {
-    Some(Window::load(bytes.get(at..)?.first_chunk()?))
+pub fn whole_window<W: Window>(bytes: &[u8], at: usize) -> Option<W> {
+    Some(W::load(bytes.get(at..)?.first_chunk()?))
 }
 
 /// The bytes from `at`, padded with zeros, which clean text never holds.
 #[inline(always)]
-pub fn window(bytes: &[u8], at: usize) -> Window {
+pub fn window<W: Window>(bytes: &[u8], at: usize) -> W {
     match whole_window(bytes, at) {
         Some(window) => window,
-        None => Window::load(&padded(&bytes[at..])),
+        None => W::load(&padded(&bytes[at..])),
     }
 }
 
@@ -46,7 +69,7 @@ fn padded(rest: &[u8]) -> [u8; WIDTH] {
 
 /// Zeroes all but the first `length` bytes.
 #[inline(always)]
-pub fn prefix(whole: Window, length: usize) -> Window {
+pub fn prefix<W: Window>(whole: W, length: usize) -> W {
     whole.and(window(&KEEP, WIDTH - length.min(WIDTH)))
 }
 
@@ -61,7 +84,7 @@ pub fn copy_until<const N: usize>(
 ) -> usize {
     loop {
         // Copying a whole window and dropping the excess beats a copy of unknown length.
-        let window = window(bytes, at);
+        let window: Baseline = window(bytes, at);
         let length = out.len();
         out.extend_from_slice(&window.bytes());
         let found = window.find(set, Some(low));
@@ -76,32 +99,38 @@ pub fn copy_until<const N: usize>(
 
 #[cfg(test)]
 mod tests {
-    macro_rules! check_every_byte_in_every_lane {
-        ($window:ty) => {
-            for (step, first) in
-                [0, 1, 7, 101].into_iter().flat_map(|s| (0..256).map(move |f| (s, f)))
-            {
+    use super::{Baseline, Kernel, Window};
+
+    /// Every byte in every lane, against plain loops. It gives all the folds.
+    struct Check;
+
+    impl Kernel for Check {
+        type Output = Vec<[u64; 2]>;
+
+        fn run<W: Window>(self) -> Self::Output {
+            let cases = [0, 1, 7, 101].into_iter().flat_map(|s| (0..256).map(move |f| (s, f)));
+            let check = |(step, first): (usize, usize)| {
                 let bytes: [u8; 32] = std::array::from_fn(|lane| (first + lane * step) as u8);
                 let mask =
                     |test: fn(u8) -> bool| (0..32).map(|i| u32::from(test(bytes[i])) << i).sum();
-                let window = <$window>::load(&bytes);
+                let window = W::load(&bytes);
                 assert_eq!(window.find([b'<', 0xEF], None), mask(|b| b == b'<' || b == 0xEF));
                 assert_eq!(window.find([b'<'], Some(b' ')), mask(|b| b == b'<' || b <= b' '));
                 assert_eq!(window.suspects(), mask(|b| b == 0xEF || (b < 32 && b != 9 && b != 10)));
-                assert_eq!(
-                    window.and(<$window>::load(&[0x0F; 32])).bytes(),
-                    bytes.map(|b| b & 0x0F)
-                );
+                assert_eq!(window.and(W::load(&[0x0F; 32])).bytes(), bytes.map(|b| b & 0x0F));
                 let mut other = bytes;
                 other[first % 32] ^= 1;
-                assert!(window.equals(window) && !window.equals(<$window>::load(&other)));
-            }
-        };
+                assert!(window.equals(window) && !window.equals(W::load(&other)));
+                assert_ne!(window.fold(), W::load(&other).fold());
+                window.fold()
+            };
+            cases.map(check).collect()
+        }
     }
 
     #[test]
-    fn native_and_portable_windows_agree_with_plain_loops() {
-        check_every_byte_in_every_lane!(super::Window);
-        check_every_byte_in_every_lane!(super::portable::Window);
+    fn all_windows_agree_with_plain_loops() {
+        assert_eq!(super::run(Check), Check.run::<Baseline>());
+        Check.run::<super::portable::Portable>();
     }
 }

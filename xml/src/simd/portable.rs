@@ -1,6 +1,6 @@
-//! A window in four words, with the same methods as the SSE2 one.
+//! A window in four words.
 
-use super::WIDTH;
+use super::window::{WIDTH, Window};
 
 const ONES: u64 = u64::MAX / 255;
 const HIGH: u64 = ONES * 0x80;
@@ -8,17 +8,17 @@ const HIGH: u64 = ONES * 0x80;
 const GATHER: u64 = 0x0102_0408_1020_4080;
 
 #[derive(Clone, Copy)]
-pub struct Window([u64; 4]);
+pub struct Portable([u64; 4]);
 
-impl Window {
+impl Window for Portable {
     #[inline(always)]
-    pub fn load(bytes: &[u8; WIDTH]) -> Self {
+    fn load(bytes: &[u8; WIDTH]) -> Self {
         let word = |index: usize| u64::from_le_bytes(bytes.as_chunks().0[index]);
         Self([word(0), word(1), word(2), word(3)])
     }
 
     #[inline(always)]
-    pub fn bytes(self) -> [u8; WIDTH] {
+    fn bytes(self) -> [u8; WIDTH] {
         let mut bytes = [0; WIDTH];
         for (place, word) in bytes.as_chunks_mut().0.iter_mut().zip(self.0) {
             *place = word.to_le_bytes();
@@ -27,7 +27,7 @@ impl Window {
     }
 
     #[inline(always)]
-    pub fn find<const N: usize>(self, set: [u8; N], low: Option<u8>) -> u32 {
+    fn find<const N: usize>(self, set: [u8; N], low: Option<u8>) -> u32 {
         self.mask(|word| {
             let hits = low.map_or(0, |low| at_most(word, low));
             set.iter().fold(hits, |hits, &wanted| hits | equal(word, wanted))
@@ -35,29 +35,30 @@ impl Window {
     }
 
     #[inline(always)]
-    pub fn suspects(self) -> u32 {
+    fn suspects(self) -> u32 {
         self.mask(|word| {
             (at_most(word, 0x1F) & !equal(word, b'\t') & !equal(word, b'\n')) | equal(word, 0xEF)
         })
     }
 
     #[inline(always)]
-    pub fn and(self, other: Self) -> Self {
+    fn and(self, other: Self) -> Self {
         let word = |index: usize| self.0[index] & other.0[index];
         Self([word(0), word(1), word(2), word(3)])
     }
 
     #[inline(always)]
-    pub fn equals(self, other: Self) -> bool {
+    fn equals(self, other: Self) -> bool {
         self.0 == other.0
     }
 
-    #[cfg(not(target_arch = "x86_64"))]
     #[inline(always)]
-    pub fn fold(self) -> [u64; 2] {
+    fn fold(self) -> [u64; 2] {
         [self.0[0].wrapping_add(self.0[2]), self.0[1].wrapping_add(self.0[3])]
     }
+}
 
+impl Portable {
     /// `test` answers in the high bit of each byte.
     #[inline(always)]
     fn mask(self, test: impl Fn(u64) -> u64) -> u32 {

@@ -3,28 +3,27 @@
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
-use super::WIDTH;
+use super::window::{WIDTH, Window};
 
 #[derive(Clone, Copy)]
-pub struct Window([__m128i; 2]);
+pub struct Sse2([__m128i; 2]);
 
-impl Window {
+impl Window for Sse2 {
     #[inline(always)]
-    pub fn load(bytes: &[u8; WIDTH]) -> Self {
+    fn load(bytes: &[u8; WIDTH]) -> Self {
         let start = bytes.as_ptr().cast::<__m128i>();
         // SAFETY: every x86-64 has SSE2, and both unaligned loads lie inside `bytes`.
         unsafe { Self([_mm_loadu_si128(start), _mm_loadu_si128(start.add(1))]) }
     }
 
     #[inline(always)]
-    pub fn bytes(self) -> [u8; WIDTH] {
+    fn bytes(self) -> [u8; WIDTH] {
         // SAFETY: both types are 32 plain bytes.
         unsafe { transmute(self.0) }
     }
 
-    /// A bit for each byte that is in `set` or at most `low`.
     #[inline(always)]
-    pub fn find<const N: usize>(self, set: [u8; N], low: Option<u8>) -> u32 {
+    fn find<const N: usize>(self, set: [u8; N], low: Option<u8>) -> u32 {
         // SAFETY: every x86-64 has SSE2.
         self.mask(|half| unsafe {
             let mut hits = low.map_or(_mm_setzero_si128(), |low| at_most(half, low));
@@ -35,9 +34,8 @@ impl Window {
         })
     }
 
-    /// A bit for each control byte but tab and newline, and for each 0xEF, which starts U+FFFE.
     #[inline(always)]
-    pub fn suspects(self) -> u32 {
+    fn suspects(self) -> u32 {
         // SAFETY: every x86-64 has SSE2.
         self.mask(|half| unsafe {
             let fine = _mm_or_si128(equal(half, b'\t'), equal(half, b'\n'));
@@ -46,14 +44,14 @@ impl Window {
     }
 
     #[inline(always)]
-    pub fn and(self, other: Self) -> Self {
+    fn and(self, other: Self) -> Self {
         let (Self([a, b]), Self([c, d])) = (self, other);
         // SAFETY: every x86-64 has SSE2.
         unsafe { Self([_mm_and_si128(a, c), _mm_and_si128(b, d)]) }
     }
 
     #[inline(always)]
-    pub fn equals(self, other: Self) -> bool {
+    fn equals(self, other: Self) -> bool {
         let (Self([a, b]), Self([c, d])) = (self, other);
         // SAFETY: every x86-64 has SSE2.
         unsafe {
@@ -61,13 +59,14 @@ impl Window {
         }
     }
 
-    /// Two words that depend on every byte.
     #[inline(always)]
-    pub fn fold(self) -> [u64; 2] {
+    fn fold(self) -> [u64; 2] {
         // SAFETY: every x86-64 has SSE2, and both types are 16 plain bytes.
         unsafe { transmute(_mm_add_epi8(self.0[0], self.0[1])) }
     }
+}
 
+impl Sse2 {
     #[inline(always)]
     fn mask(self, test: impl Fn(__m128i) -> __m128i) -> u32 {
         let (first, second) = (test(self.0[0]), test(self.0[1]));

@@ -2,7 +2,7 @@
 
 use super::Charset;
 use crate::error::{Fault, help};
-use crate::simd::{self, WIDTH};
+use crate::simd::{self, Kernel, WIDTH, Window};
 use crate::syntax::is_char;
 
 pub struct Clean {
@@ -37,7 +37,7 @@ pub fn illegal(found: Option<char>, charset: Charset, at: usize) -> Fault {
 /// Takes what was decoded from `charset` to UTF-8.
 pub fn clean(mut bytes: Vec<u8>, charset: Charset, mends: bool) -> Clean {
     let valid = simdutf8::compat::from_utf8(&bytes).map_or_else(|e| e.valid_up_to(), str::len);
-    let (read, written) = normalise(&mut bytes[..valid]);
+    let (read, written) = simd::run(Normalise(&mut bytes[..valid]));
     let mut fault = None;
     let (mut mended, mut replaced) = Default::default();
     if read < bytes.len() && mends {
@@ -55,12 +55,24 @@ pub fn clean(mut bytes: Vec<u8>, charset: Charset, mends: bool) -> Clean {
     Clean { text, fault, replaced }
 }
 
+struct Normalise<'b>(&'b mut [u8]);
+
+impl Kernel for Normalise<'_> {
+    type Output = (usize, usize);
+
+    #[inline(always)]
+    fn run<W: Window>(self) -> (usize, usize) {
+        normalise::<W>(self.0)
+    }
+}
+
 /// Rewrites line ends in place, up to the first illegal character. Returns the bytes read and
 /// the bytes that they became.
-fn normalise(bytes: &mut [u8]) -> (usize, usize) {
+#[inline(always)]
+fn normalise<W: Window>(bytes: &mut [u8]) -> (usize, usize) {
     let (mut read, mut written) = (0, 0);
     loop {
-        let stop = next_suspect(bytes, read);
+        let stop = next_suspect::<W>(bytes, read);
         if read != written {
             bytes.copy_within(read..stop, written);
         }
@@ -76,9 +88,10 @@ fn normalise(bytes: &mut [u8]) -> (usize, usize) {
 }
 
 /// The next `\r` or illegal character, or the end.
-fn next_suspect(bytes: &[u8], mut at: usize) -> usize {
+#[inline(always)]
+fn next_suspect<W: Window>(bytes: &[u8], mut at: usize) -> usize {
     loop {
-        let mut found = simd::window(bytes, at).suspects();
+        let mut found = simd::window::<W>(bytes, at).suspects();
         while found != 0 {
             let suspect = at + found.trailing_zeros() as usize;
             match bytes[suspect..] {

@@ -87,10 +87,10 @@ pub fn split(
     key: &Coded,
 ) -> Result<(Members, Vec<(u32, u32)>)> {
     let values = members.of_values(cx.runtime(), &key.runs, None)?;
-    let null = key.values.len() as u32;
+    let (pairs, null) = (values.groups.len(), key.values.len() as u32);
+    cx.runtime().check_fits(pairs, 6 * size_of::<u32>(), "rows of a grouping")?;
     let width = null as usize + 1;
     let (mut groups, mut origins) = (large_vec(values.groups.len()), Vec::new());
-    let pairs = values.groups.len();
     if members.count.saturating_mul(width) <= (4 * pairs + 1024).min(NO_ROW as usize) {
         // Numbering the cells of a table in order keeps codes that are sorted so.
         let cell = |group: u32, code: u32| group * width as u32 + code.min(null);

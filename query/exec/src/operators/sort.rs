@@ -27,6 +27,7 @@ pub fn run(cx: &Context<'_>, mut rows: Rows, keys: &[SortKey], limit: usize) -> 
             Ok(move |a, b| compare_rows(&first, a, b))
         })?;
     }
+    cx.runtime().check_fits(rows.batch.len, 16 * (1 + keys.len()), "rows of a sort")?;
     let criteria: Vec<_> = keys.iter().map(|key| column(key, &rows)).collect::<Result<_>>()?;
     let rows = sorted(rows, limit, |a, b| compare_rows(&criteria, a, b));
     timing.done(rows.batch.len, |_| {

@@ -8,7 +8,7 @@ type Work = fn(&Store) -> Result<()>;
 
 fn load(store: &Store) -> Result<()> {
     let mut options = LoadOptions::new();
-    options.block_limits.nodes = 100;
+    options = options.block_nodes(100);
     store.load(sources(&[("b", &orders(50..90)), ("d", &orders(90..92))]), &options).map(drop)
 }
 

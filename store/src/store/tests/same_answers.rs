@@ -16,7 +16,7 @@ fn random_queries() {
 
         let (place, mut options) = (Place::new(), LoadOptions::new());
         let nodes = [3, 17, 60, 1 << 20][seed as usize % 4];
-        options.block_limits = BlockLimits { nodes, text_bytes: 8 * nodes };
+        options.block_limits = Some(BlockLimits { nodes, text_bytes: 8 * nodes });
         for (index, document) in documents.iter().enumerate() {
             let extra = ("extra", "<r><a>text</a><a>text</a></r>");
             let load =
@@ -99,7 +99,7 @@ fn long_lists_agree_with_twin_queries() {
         let documents = [("all", str::from_utf8(&xml).unwrap())];
         let memory = in_memory(&documents, 4 << 20);
         let (place, mut options) = (Place::new(), LoadOptions::new());
-        options.block_limits.nodes = 3001;
+        options = options.block_nodes(3001);
         place.store.load(sources(&documents), &options).unwrap();
         let stored = Database::open(&place.path).unwrap();
         let json = |database, query| answer(database, query).unwrap().replace('\'', "\"");
@@ -185,7 +185,7 @@ fn an_export_keeps_all_that_canonical_xml_does() {
         <c xmlns=''><![CDATA[<not> ]] & ]]>]]&gt;</c><d/><d></d>😀\n</a><!--after-->";
     for nodes in [1, 2, 1000] {
         let (place, mut options) = (Place::new(), LoadOptions::new());
-        options.block_limits.nodes = nodes;
+        options = options.block_nodes(nodes);
         place
             .store
             .load(sources(&[("x", "<x/><!--x-->"), ("a", xml), ("y", "<?y?><y/>")]), &options)

@@ -4,7 +4,7 @@ use vertq_semantic::buffer::{Array, Ints, Region, Width};
 use vertq_semantic::table::{Column, Derived, Dictionary, Labels, Spans, Typed, TypedKind};
 use vertq_values::Profile;
 
-use super::index::{Aid, ArrayEntry, ColumnEntry, Encoding};
+use super::entry::{Aid, ArrayEntry, ColumnEntry, Encoding};
 
 /// Every array starts at a multiple of this, as Arrow's buffers do.
 const ALIGNMENT: usize = 8;
@@ -19,7 +19,15 @@ const TIMES: u32 = 4;
 const DICTIONARY: u32 = 5;
 
 /// The entry, whose `offset` is yet to be set, and the arrays. The column must have its heap.
-pub(super) fn encode(column: &Column) -> (ColumnEntry, Vec<u8>) {
+pub fn encode(column: &Column) -> (ColumnEntry, Vec<u8>) {
+    let (entry, arrays) = encode_bare(column);
+    let mut out = Arrays(arrays);
+    let aids = if column.rows < ROWS_WORTH_AIDS { Vec::new() } else { aids(column, &mut out) };
+    (ColumnEntry { aids, ..entry }, out.0)
+}
+
+/// Without aids, and so without reading the heap.
+pub fn encode_bare(column: &Column) -> (ColumnEntry, Vec<u8>) {
     let mut out = Arrays(Vec::new());
     let Column { labels, spans, .. } = column;
     let arrays = [
@@ -39,7 +47,7 @@ pub(super) fn encode(column: &Column) -> (ColumnEntry, Vec<u8>) {
         text_bytes: spans.total_bytes,
         offset: 0,
         arrays,
-        aids: if column.rows < ROWS_WORTH_AIDS { Vec::new() } else { aids(column, &mut out) },
+        aids: Vec::new(),
     };
     (entry, out.0)
 }
@@ -103,7 +111,7 @@ impl Arrays {
 }
 
 /// A view of `file`, of which nothing is read yet. `None` if the entry does not fit the file.
-pub(super) fn decode(entry: ColumnEntry, file: &Region) -> Option<Column> {
+pub fn decode(entry: ColumnEntry, file: &Region) -> Option<Column> {
     let rows = entry.rows as usize;
     let place = |array: &ArrayEntry| usize::try_from(entry.offset.checked_add(array.offset)?).ok();
     let ints = |array: &ArrayEntry, len: usize| {
