@@ -1,5 +1,6 @@
 //! One partition of a collection at a time, for `vertq.spark`.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
@@ -17,16 +18,22 @@ use crate::spelling::respelled;
 use crate::work::{exception, interruptible};
 
 /// A [`Piece`] that Python can pickle: its path, bytes, whether it is in a folder, and segment.
-type Listed = (PathBuf, u64, bool, Option<u64>);
+/// The path is a `str` there, since `pathlib` would take a slash out of a URL.
+type Listed = (OsString, u64, bool, Option<u64>);
 
 fn to_pieces(listed: Vec<Listed>) -> Vec<Piece> {
-    let piece = |(path, bytes, in_folder, segment)| Piece { path, bytes, in_folder, segment };
+    let piece = |(path, bytes, in_folder, segment): Listed| Piece {
+        path: path.into(),
+        bytes,
+        in_folder,
+        segment,
+    };
     listed.into_iter().map(piece).collect()
 }
 
 #[pyfunction]
 pub fn pieces(py: Python<'_>, path: PathBuf) -> PyResult<Vec<Listed>> {
-    let listed = |piece: Piece| (piece.path, piece.bytes, piece.in_folder, piece.segment);
+    let listed = |piece: Piece| (piece.path.into(), piece.bytes, piece.in_folder, piece.segment);
     interruptible(py, move |_| Ok(bindings::pieces(&path)?.into_iter().map(listed).collect()))
 }
 

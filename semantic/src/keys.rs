@@ -1,6 +1,6 @@
 //! Hash tables over values, for joins, `id()` and `distinct`.
 
-use std::hash::BuildHasher;
+use std::hash::{BuildHasher, Hasher};
 use std::ops::Range;
 
 use hashbrown::{DefaultHashBuilder, HashTable, hash_table::Entry};
@@ -39,6 +39,7 @@ impl Interner {
         Self {
             table: HashTable::with_capacity(keys),
             keys: Vec::with_capacity(keys),
+            bytes: Vec::with_capacity(keys * size_of::<u128>()),
             ..Self::default()
         }
     }
@@ -53,8 +54,10 @@ impl Interner {
 
     #[inline]
     fn hash(&self, scope: u32, key: &[u8]) -> u32 {
-        let hash = self.hasher.hash_one((scope, key));
-        (hash ^ hash >> 32) as u32
+        let mut hasher = self.hasher.build_hasher();
+        hasher.write(key);
+        let hash = hasher.finish();
+        ((hash ^ hash >> 32) as u32).wrapping_add(scope)
     }
 
     #[inline]

@@ -21,11 +21,12 @@ pub fn buffer(map: Arc<Mmap>) -> Buffer {
     unsafe { Buffer::from_custom_allocation(start, len, map) }
 }
 
-/// Gives the maps' pages back whenever about `bytes` of them have been read, for as long as they live.
+/// Gives the maps' pages back whenever the process has grown by most of `budget`, for as long as they
+/// live. They always may take a small part of it.
 ///
 /// Answers point straight into the maps, so only the system sees every read.
 #[cfg(target_os = "linux")]
-pub fn keep_within(maps: &[Arc<Mmap>], bytes: usize) {
+pub fn keep_within(maps: &[Arc<Mmap>], budget: usize) {
     use std::sync::Weak;
     use std::time::Duration;
     const BUSY: Duration = Duration::from_millis(1);
@@ -33,19 +34,19 @@ pub fn keep_within(maps: &[Arc<Mmap>], bytes: usize) {
 
     let maps: Vec<_> = maps.iter().map(Arc::downgrade).collect();
     let watch = move || -> Option<()> {
-        let mut least = mapped_bytes()?;
+        let [start, mut least] = resident_bytes()?;
         let (mut last, mut pause) = (least, BUSY);
         while maps.iter().any(|map| map.strong_count() > 0) {
             std::thread::sleep(pause);
-            let now = mapped_bytes()?;
+            let [all, now] = resident_bytes()?;
             pause = if now == last { IDLE.min(pause + BUSY / 4) } else { BUSY };
             (last, least) = (now, least.min(now));
-            if now - least > bytes {
+            if now - least > budget / 10 && all.saturating_sub(start) > budget / 2 {
                 for map in maps.iter().filter_map(Weak::upgrade) {
                     // SAFETY: the map is shared and its file unchanged, so a page reads back the same.
                     _ = unsafe { map.unchecked_advise(memmap2::UncheckedAdvice::DontNeed) };
                 }
-                least = mapped_bytes()?;
+                least = resident_bytes()?[1];
             }
         }
         Some(())
@@ -57,11 +58,12 @@ pub fn keep_within(maps: &[Arc<Mmap>], bytes: usize) {
 #[cfg(not(target_os = "linux"))]
 pub fn keep_within(_: &[Arc<Mmap>], _: usize) {}
 
-/// How much of any file is resident in this process.
+/// All that is resident in this process, and how much of that is files.
 #[cfg(target_os = "linux")]
-fn mapped_bytes() -> Option<usize> {
+fn resident_bytes() -> Option<[usize; 2]> {
     let counts = std::fs::read_to_string("/proc/self/statm").ok()?;
-    let pages: usize = counts.split(' ').nth(2)?.parse().ok()?;
+    let pages = |field| counts.split(' ').nth(field)?.parse::<usize>().ok();
     // SAFETY: the call takes no pointer.
-    Some(pages * usize::try_from(unsafe { libc::sysconf(libc::_SC_PAGESIZE) }).ok()?)
+    let page = usize::try_from(unsafe { libc::sysconf(libc::_SC_PAGESIZE) }).ok()?;
+    Some([pages(1)? * page, pages(2)? * page])
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 /// One source of documents.
 pub enum Input {
-    /// A file, a folder (recursive, sorted), a glob, or `-` for standard input.
+    /// A file, a folder (recursive, sorted), a glob, a URL, or `-` for standard input.
     Path(PathBuf),
     /// A file that [`list`](crate::list) found in a folder. If it is not XML, it is skipped.
     Found(PathBuf),

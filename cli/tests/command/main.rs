@@ -9,6 +9,7 @@ mod manual;
 mod memory;
 mod options;
 mod output;
+mod remote;
 mod schema;
 #[cfg(unix)]
 mod signals;

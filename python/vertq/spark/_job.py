@@ -18,6 +18,7 @@ _KNOWN = (
     *("strict", "recover", "skip_bad_records", "dtd", "no_dtd", "encoding"),
     *("semantics", "threads"),
 )
+_REMOTE = re.compile("(https?|s3a?|gs|az)://")
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,7 @@ def from_options(given: Mapping[str, str]) -> Job:
     querying["params"] = _mapping(options, "params")
     return Job(
         query=options["query"],
-        paths=list(map(_local, paths)),
+        paths=[path if _REMOTE.match(path) else _local(path) for path in paths],
         reading=reading,
         querying=querying,
         partition_bytes=_count(options, "partition_bytes"),

@@ -7,6 +7,7 @@ use vertq_xml::Input;
 /// Something to load: a path, bytes or a reader. Any path converts into one.
 ///
 /// A path may be a file, an archive, a folder, a glob, a store, or `-` for standard input.
+/// With the feature `remote` it may be a URL: `https://`, `http://`, `s3://`, `gs://` or `az://`.
 pub struct Source {
     pub(crate) input: Input,
     /// Of a store, the only segment to open.

@@ -135,7 +135,7 @@ impl<'o> Spill<'o> {
                 rest.splice(..0, start.all().iter().copied());
             }
         }
-        mapped::keep_within(&maps, self.options.budget() / 3);
+        mapped::keep_within(&maps, self.options.budget());
         let mut segment = self.held.into_segment(outline);
         whole.into_iter().for_each(|(at, region)| segment.streams[at] = region);
         Ok(segment)

@@ -13,7 +13,7 @@ use crate::error::{Error, Fault, brief};
 use crate::options::Options;
 use crate::position::Cursor;
 use crate::qnames::QNames;
-use crate::source::{ArchivedDtd, Home};
+use crate::source::{self, ArchivedDtd, Home};
 
 /// How many DTD files are remembered, for inputs with one in each of very many folders.
 const REMEMBERED: usize = 256;
@@ -147,6 +147,18 @@ impl<'q> Catalog<'q> {
                     let is_in = |real: &Path, folder: &Path| real.parent() == Some(folder);
                     let found = DtdFile::open_if(&path, folder, is_in)?;
                     let found = found.map(|file| External::new(file, home.clone()));
+                    self.files.insert(path.clone(), found);
+                }
+                path
+            }
+            Home::Url(folder) => {
+                let name = format!("{folder}{wanted}");
+                let path = PathBuf::from(&name);
+                if !self.files.contains_key(&path) {
+                    let bytes = source::dtd_at(folder, wanted)
+                        .map_err(|error| DtdFile::cannot_read(&name, &error))?;
+                    let found =
+                        bytes.map(|bytes| External::new(DtdFile { name, bytes }, Home::Nowhere));
                     self.files.insert(path.clone(), found);
                 }
                 path

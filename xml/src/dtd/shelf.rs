@@ -139,8 +139,12 @@ impl DtdFile {
         let name = path.to_string_lossy().into_owned();
         match File::open(path).and_then(|mut file| source::read_dtd(&mut file)) {
             Ok(bytes) => Ok(Self { name, bytes }),
-            Err(error) => Err(Error::new(&name, format!("cannot read this DTD: {error}"))),
+            Err(error) => Err(Self::cannot_read(&name, &error)),
         }
+    }
+
+    pub fn cannot_read(name: &str, error: &std::io::Error) -> Error {
+        Error::new(name, format!("cannot read this DTD: {error}"))
     }
 
     /// Opens a plain file, if it is `allowed` in `folder` once the links in both are followed.

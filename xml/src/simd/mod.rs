@@ -111,8 +111,9 @@ mod tests {
             let cases = [0, 1, 7, 101].into_iter().flat_map(|s| (0..256).map(move |f| (s, f)));
             let check = |(step, first): (usize, usize)| {
                 let bytes: [u8; 32] = std::array::from_fn(|lane| (first + lane * step) as u8);
-                let mask =
-                    |test: fn(u8) -> bool| (0..32).map(|i| u32::from(test(bytes[i])) << i).sum();
+                let mask = |test: fn(u8) -> bool| {
+                    (0..32).map(|i| u32::from(test(bytes[i])) << i).sum::<u32>()
+                };
                 let window = W::load(&bytes);
                 assert_eq!(window.find([b'<', 0xEF], None), mask(|b| b == b'<' || b == 0xEF));
                 assert_eq!(window.find([b'<'], Some(b' ')), mask(|b| b == b'<' || b <= b' '));

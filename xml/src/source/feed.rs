@@ -6,12 +6,13 @@ use std::io::{self, Read};
 use std::path::Path;
 use std::sync::Arc;
 
-use super::files::{self, Listed};
 use super::item::{Chunk, FileInfo, Home, Item, Origin};
+use super::listed::Listed;
 use super::readers::{Counted, describe};
 use super::sniff::{self, Content};
 use super::unpack::{self, Member, Visitor};
-use super::{Flow, Stopped};
+use super::url::{self, as_url};
+use super::{Flow, Stopped, files, remote};
 use crate::error::{Error, Examples, Fault, help, printable};
 use crate::options::{Input, Options};
 use crate::position::Cursor;
@@ -51,6 +52,10 @@ impl Plan {
                     name: path.to_string_lossy().into_owned(),
                     files: files::list(&path)?,
                 },
+                Input::Found(path) if as_url(&path).is_some() => {
+                    let name = url::folder(&path.to_string_lossy());
+                    Listing::Found { name, file: Listed { path, size: None, in_folder: true } }
+                }
                 Input::Found(path) => {
                     // A link to nothing is skipped, but a file that has gone is an error.
                     path.symlink_metadata().map_err(|error| files::cannot_open(&path, &error))?;
@@ -93,6 +98,7 @@ impl Plan {
             buffer: Vec::new(),
             tally: Tally::default(),
             files: 0,
+            clients: remote::Clients::default(),
         };
         self.listings.into_iter().try_for_each(|listing| feeder.listing(listing))
     }
@@ -115,6 +121,7 @@ struct Feeder<'f> {
     buffer: Vec<u8>,
     tally: Tally,
     files: u64,
+    clients: remote::Clients,
 }
 
 impl Feeder<'_> {
@@ -170,24 +177,35 @@ impl Feeder<'_> {
         } else if file.is_hidden() {
             self.tally.hidden.add(member.name);
             return Ok(());
-        } else if file.in_folder && (file.size.is_none() || sniff::is_dtd_file(&member.name)) {
-            // A pipe in a folder could block for ever, and a DTD there is no surprise.
-            let Some(size) = file.size else { return self.skip(&member) };
-            self.done.set(self.done.get() + size);
-            return self.outlet.push(Item::EndInput(self.done.get()));
         }
-        let opened = match File::open(&file.path) {
-            Ok(opened) => opened,
-            Err(error) => {
-                self.outlet.push(Item::Fatal(files::cannot_open(&file.path, &error)))?;
-                return Err(Stopped);
-            }
-        };
+        let url = as_url(&file.path);
+        if file.in_folder && file.size.is_none() && url.is_none() {
+            // A pipe in a folder could block for ever.
+            return self.skip(&member);
+        } else if file.in_folder && sniff::is_dtd_file(&member.name) {
+            self.done.set(self.done.get() + file.size.unwrap_or(0));
+            return self.outlet.push(Item::EndInput(self.done.get()));
+        } else if let Some(url) = url {
+            let opened = remote::open(url, &mut self.clients);
+            let (opened, size) = self.or_stop(opened, &file.path)?;
+            member.home = Home::Url(url::folder(url));
+            member.origin = Some(Arc::new(Origin::Url { name: member.name.clone() }));
+            (member.size, member.optional) = (Some(size), file.in_folder);
+            return self.seekable(&member, opened, size);
+        }
+        let opened = self.or_stop(File::open(&file.path), &file.path)?;
         let Some(size) = file.size else { return self.stream(&member, opened) };
         member.home = Home::Folder(file.path.parent().unwrap_or(Path::new("")).to_owned());
         member.origin = Some(Arc::new(Origin::File { name: member.name.clone(), path: file.path }));
         (member.size, member.optional) = (Some(size), file.in_folder);
         self.seekable(&member, opened, size)
+    }
+
+    fn or_stop<T>(&mut self, opened: io::Result<T>, path: &Path) -> Result<T, Stopped> {
+        opened.or_else(|error| {
+            self.outlet.push(Item::Fatal(files::cannot_open(path, &error)))?;
+            Err(Stopped)
+        })
     }
 
     fn seekable(&mut self, member: &Member, reader: impl Read + io::Seek, size: u64) -> Flow {

@@ -1,37 +1,17 @@
-//! The files that a path, folder or glob stands for.
+//! The files that a path, folder, glob or URL stands for.
 
 use std::fs::{self, Metadata};
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use super::pattern;
+use super::listed::{Listed, STORE_MARK, TEMPORARY, has_hidden_name};
+use super::readers::read_dtd;
 use super::sniff::{self, Content, HEAD_BYTES};
+use super::url::as_url;
+use super::{pattern, remote};
 use crate::error::Error;
 use crate::text::{Detected, fill};
-
-/// A store in a folder is skipped whole: its text files may look like XML, and may be growing.
-const STORE_MARK: &str = "vertq.manifest";
-/// Where Spark and Hadoop keep the unfinished copies of their output.
-const TEMPORARY: &str = "_temporary";
-
-pub struct Listed {
-    pub path: PathBuf,
-    /// `None` for standard input, a pipe, a device, a link to nothing, and what is hidden.
-    pub size: Option<u64>,
-    /// Found in a folder, where a file need not be XML.
-    pub in_folder: bool,
-}
-
-impl Listed {
-    /// In a folder, such a file or folder mostly holds copies of the others.
-    pub fn is_hidden(&self) -> bool {
-        self.in_folder && has_hidden_name(&self.path)
-    }
-}
-
-fn has_hidden_name(path: &Path) -> bool {
-    path.file_name().is_some_and(|name| name.as_encoded_bytes()[0] == b'.' || name == TEMPORARY)
-}
 
 /// The files of a path, folder or glob, in the order in which they are read.
 pub fn list(path: &Path) -> Result<Vec<Listed>, Error> {
@@ -39,6 +19,8 @@ pub fn list(path: &Path) -> Result<Vec<Listed>, Error> {
     if path == Path::new("-") {
         files.push(Listed { path: path.to_owned(), size: None, in_folder: false });
         return Ok(files);
+    } else if let Some(url) = as_url(path) {
+        return remote::list(url).map_err(|error| cannot_open(path, &error));
     }
     let pattern = path.to_str().filter(|text| pattern::has_wildcards(text) || text.contains('{'));
     match (fs::metadata(path), pattern) {
@@ -59,7 +41,9 @@ pub fn reads(sources: &[PathBuf], file: &Path) -> bool {
             && (listed.path.file_name() == file.file_name() || listed.path.is_symlink())
             && listed.path.canonicalize().is_ok_and(|own| own == file)
     };
-    let mut candidates = sources.iter().filter(|source| may_hold_xml || !source.is_dir());
+    let mut candidates = sources
+        .iter()
+        .filter(|source| as_url(source).is_none() && (may_hold_xml || !source.is_dir()));
     candidates.any(|source| list(source).is_ok_and(|files| files.iter().any(is_it)))
 }
 
@@ -71,6 +55,27 @@ fn may_hold_xml(file: &Path) -> bool {
     sniff::packing(head).is_some()
         || sniff::content(head, length < HEAD_BYTES, Detected::from_head(head, None))
             == Content::Xml
+}
+
+/// The DTD of this name in a remote folder. The name is a document's, so it must be a plain one.
+pub fn dtd_at(folder: &str, name: &str) -> io::Result<Option<Arc<[u8]>>> {
+    let is_plain = name.chars().all(|c| c.is_alphanumeric() || "._- ".contains(c));
+    if !is_plain || !sniff::is_dtd_file(name) {
+        return Ok(None);
+    }
+    match remote::open(&format!("{folder}{name}"), &mut remote::Clients::default()) {
+        Ok((mut file, _)) => read_dtd(&mut file).map(Some),
+        // A bucket that may not be listed denies what it does not have.
+        Err(error)
+            if matches!(
+                error.kind(),
+                io::ErrorKind::NotFound | io::ErrorKind::PermissionDenied
+            ) =>
+        {
+            Ok(None)
+        }
+        Err(error) => Err(error),
+    }
 }
 
 pub fn cannot_open(path: &Path, error: &io::Error) -> Error {

@@ -47,6 +47,8 @@ pub struct Chunk {
 pub enum Home {
     Nowhere,
     Folder(PathBuf),
+    /// With its last `/`.
+    Url(String),
     Archive {
         archive: String,
         folder: String,
@@ -58,6 +60,7 @@ pub enum Home {
 /// An input that can be read more than once.
 pub enum Origin {
     File { name: String, path: PathBuf },
+    Url { name: String },
     Bytes { name: String, bytes: Vec<u8> },
 }
 

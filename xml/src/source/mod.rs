@@ -5,14 +5,24 @@ mod bzip2;
 mod feed;
 mod files;
 mod item;
+mod listed;
+#[cfg(not(feature = "remote"))]
+mod no_remote;
 mod pattern;
 mod readers;
+#[cfg(feature = "remote")]
+mod remote;
 mod sniff;
 mod unpack;
+mod url;
+
+#[cfg(not(feature = "remote"))]
+use no_remote as remote;
 
 pub use feed::{Outlet, Plan};
-pub use files::{Listed, list, reads};
+pub use files::{dtd_at, list, reads};
 pub use item::{ArchivedDtd, Chunk, FileInfo, Home, Item};
+pub use listed::Listed;
 pub use readers::read_dtd;
 pub use sniff::{binary_kind, is_dtd_file};
 pub use unpack::archived_dtds;

@@ -9,7 +9,7 @@ use super::archives::{self, Members, ReadSeek};
 use super::item::{ArchivedDtd, Home, Item, Origin};
 use super::readers::{Failing, describe, gzip, read_dtd, xz, zstd};
 use super::sniff::{self, HEAD_BYTES, Packing};
-use super::{Flow, bzip2};
+use super::{Flow, bzip2, remote};
 use crate::error::printable;
 use crate::limits;
 use crate::text::fill;
@@ -209,13 +209,15 @@ pub fn archived_dtds(origin: &Origin) -> Vec<ArchivedDtd> {
             Ok(())
         }
     }
-    let (Origin::File { name, .. } | Origin::Bytes { name, .. }) = origin;
+    let (Origin::File { name, .. } | Origin::Url { name } | Origin::Bytes { name, .. }) = origin;
     let member = Member::outermost(name.clone());
     let mut found = Collector(Vec::new());
     let _never_stops = match origin {
         Origin::File { path, .. } => {
             File::open(path).map_or(Ok(()), |f| seekable(&member, f, &mut found))
         }
+        Origin::Url { name } => remote::open(name, &mut remote::Clients::default())
+            .map_or(Ok(()), |(file, _)| seekable(&member, file, &mut found)),
         Origin::Bytes { bytes, .. } => seekable(&member, io::Cursor::new(bytes), &mut found),
     };
     found.0

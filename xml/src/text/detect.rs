@@ -88,7 +88,9 @@ impl Detected {
 }
 
 fn declared(head: &[u8]) -> Option<Charset> {
-    let text = head.trim_ascii_start().utf8_chunks().next()?.valid();
+    let head = head.trim_ascii_start();
+    let tag = &head[..memchr::memchr(b'>', head).map_or(head.len(), |end| end + 1)];
+    let text = tag.utf8_chunks().next()?.valid();
     syntax::at_declaration(text, 0).ok().filter(|&found| found)?;
     let parsed =
         syntax::declaration(text, 0, false).or_else(|_| syntax::declaration(text, 0, true));

@@ -23,8 +23,8 @@ pub fn run(cx: &Context<'_>, mut rows: Rows, keys: &[SortKey], limit: usize) -> 
     // The other rows bear on a key that ranks numerals, or that may not fit its type.
     if keys.len() > 1 && keys.iter().all(|key| !key.ranks_numerals && !key.cast.pinned) {
         rows = near_top(rows, limit, |rows| {
-            let first = [column(&keys[0], rows)?];
-            Ok(move |a, b| compare_rows(&first, a, b))
+            let first = column(&keys[0], rows)?;
+            Ok(move |a, b| first.compare(a, b))
         })?;
     }
     cx.runtime().check_fits(rows.batch.len, 16 * (1 + keys.len()), "rows of a sort")?;
@@ -93,26 +93,41 @@ fn numerals(cells: &Cells, runs: &Runs) -> Vec<Numeral> {
     all
 }
 
-/// Nulls come last in either direction.
+impl Criterion {
+    #[inline(always)]
+    fn compare(&self, a: u32, b: u32) -> Ordering {
+        let (a, b) = (a as usize, b as usize);
+        match &self.cells.data {
+            Data::Narrow(values) if self.cells.is_valid(a) && self.cells.is_valid(b) => {
+                let order = values[a].cmp(&values[b]);
+                if self.descending { order.reverse() } else { order }
+            }
+            _ => self.compare_any(a, b),
+        }
+    }
+
+    /// Nulls come last in either direction.
+    fn compare_any(&self, a: usize, b: usize) -> Ordering {
+        let Self { cells, numerals, descending, is_total } = self;
+        match (cells.is_valid(a), cells.is_valid(b)) {
+            _ if !matches!(numerals.get(a), None | Some(Numeral::Word)) => {
+                let by_text =
+                    || cells.is_valid(b).cmp(&cells.is_valid(a)).then_with(|| cells.compare(a, b));
+                numerals[a]
+                    .compare(numerals[b], *descending)
+                    .then_with(|| if *is_total { by_text() } else { Ordering::Equal })
+            }
+            (true, true) if *descending => cells.compare(b, a),
+            (true, true) => cells.compare(a, b),
+            (left, right) => right.cmp(&left),
+        }
+    }
+}
+
 #[inline]
 fn compare_rows(criteria: &[Criterion], a: u32, b: u32) -> Ordering {
-    let (a, b) = (a as usize, b as usize);
-    let compare = |Criterion { cells, numerals, descending, is_total }: &Criterion| match (
-        cells.is_valid(a),
-        cells.is_valid(b),
-    ) {
-        _ if !matches!(numerals.get(a), None | Some(Numeral::Word)) => {
-            let by_text =
-                || cells.is_valid(b).cmp(&cells.is_valid(a)).then_with(|| cells.compare(a, b));
-            numerals[a]
-                .compare(numerals[b], *descending)
-                .then_with(|| if *is_total { by_text() } else { Ordering::Equal })
-        }
-        (true, true) if *descending => cells.compare(b, a),
-        (true, true) => cells.compare(a, b),
-        (left, right) => right.cmp(&left),
-    };
-    criteria.iter().map(compare).find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
+    let mut orders = criteria.iter().map(|criterion| criterion.compare(a, b));
+    orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
 }
 
 /// Appends the first `limit` of these rows, in order. Ties keep the order that they had.
