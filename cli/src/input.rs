@@ -13,7 +13,7 @@ use crate::size::size;
 
 #[derive(Args, Clone)]
 pub(crate) struct InputArgs {
-    /// An XML file (compressed or not), archive, folder, glob or store, or - for standard input
+    /// An XML file (compressed or not), archive, folder, glob, URL or store, or - for standard input
     #[arg(value_name = "SOURCE", required = true)]
     pub(crate) sources: Vec<PathBuf>,
 

@@ -1,7 +1,10 @@
 """The data source's checks, called as Spark calls them but without a cluster."""
 
+import functools
+import http.server
 import logging
 import os
+import threading
 
 import pyarrow as pa
 import pytest
@@ -87,6 +90,20 @@ def test_a_given_schema_is_matched_whatever_its_case(tmp_path):
 def test_bad_records_may_be_skipped(tmp_path):
     (tmp_path / "a.xml").write_text("<r><a>1</a><a>&</a></r>")
     assert read("//a", tmp_path, skip_bad_records="true") == [{"a": 1}]
+
+
+def test_a_path_may_be_a_url(tmp_path, monkeypatch):
+    monkeypatch.setenv("NO_PROXY", "*")
+    (tmp_path / "a.xml").write_text("<r><a>1</a></r>")
+    files = functools.partial(http.server.SimpleHTTPRequestHandler, directory=tmp_path)
+    with http.server.HTTPServer(("127.0.0.1", 0), files) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        url = f"http://127.0.0.1:{server.server_port}/a.xml"
+        try:
+            assert read("//a { a: ., s: source() }", url) == [{"a": 1, "s": url}]
+            assert len(vertq.open(url).query("//a")) == 1
+        finally:
+            server.shutdown()
 
 
 INNER = types.StructType([types.StructField("y", types.LongType(), nullable=False)])

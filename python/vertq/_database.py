@@ -124,7 +124,7 @@ def open(
     temp_dir: Path | None = None,
     threads: int | None = None,
 ) -> Database:
-    """Opens a file, archive, folder, glob or store, XML in bytes, or a binary file.
+    """Opens a file, archive, folder, glob, URL or store, bytes, or a binary file.
 
     A list of sources opens as one database. The options are those of the command.
     """

@@ -1,7 +1,7 @@
 //! The part of the documents that some queries can reach.
 //!
-//! It goes by local names alone, so a column is kept whole or not at all, and says of its values what
-//! it would in a full load.
+//! It goes by local names alone, so the columns that a query names are kept whole, and say of their
+//! values what they would in a full load.
 
 use std::collections::{BTreeMap, BTreeSet};
 

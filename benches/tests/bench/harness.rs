@@ -21,7 +21,7 @@ fn run(folder: &Path, arguments: &[&str]) -> (bool, String, String) {
 fn the_thesis_experiments_agree_on_our_workload() {
     let folder = tempfile::tempdir().unwrap();
     let (passed, said, page) =
-        run(folder.path(), &["--only", "cliffs,twins,twigstack,nodes,outer-joins,grouping"]);
+        run(folder.path(), &["--only", "cliffs,twins,twigstack,nodes,outer-joins,grouping,large"]);
     assert!(passed, "{said}");
     for words in
         ["| band-join |", "mean of 9 thesis queries", "| three optional |", "| lineitem, depth 6 |"]

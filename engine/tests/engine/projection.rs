@@ -88,6 +88,16 @@ fn what_lies_around_a_node_still_bears_on_it() {
 }
 
 #[test]
+fn namesakes_that_are_left_out_set_no_type() {
+    let xml =
+        "<r><shop><book k='1'><n>1</n></book></shop><book k='z'><n>x</n><n>y</n><m/></book></r>";
+    for text in ["//shop { * }", "//shop/* { * }", "//shop/*/*", "//shop/*/@*", "//shop[*/* < 'y']"]
+    {
+        assert!(agrees(&[("in.xml", xml)], text), "{text} keeps everything");
+    }
+}
+
+#[test]
 fn a_mistake_gets_the_same_advice() {
     let mistakes = [
         "//iten",

@@ -127,7 +127,7 @@ fn hashed<T: Copy, K: Hash + Eq>(
 /// Gives the distinct texts. Neighbours that are one and the same view, as names are, share a code
 /// without being hashed.
 fn text_codes<'t>(texts: &[&'t str], codes: &mut Vec<u32>) -> Vec<&'t str> {
-    let (mut table, mut distinct) = (HashMap::new(), Vec::new());
+    let (mut table, mut distinct) = (HashMap::with_capacity(texts.len().min(3000)), Vec::new());
     for run in texts.chunk_by(|a, b| std::ptr::eq(*a, *b)) {
         // An empty text may point nowhere, and comparing it then stalls the processor.
         let code =

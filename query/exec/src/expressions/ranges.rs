@@ -161,9 +161,17 @@ pub fn preceding(
     let pool = pool_inside(cx, distinct(from.iter().map(|&node| document(data, node))), step)?;
     let by_end = pool.derived.get_or_build(step.id, || {
         let mut nodes = nodes_of(&pool).to_vec();
-        nodes.sort_by_cached_key(|&node| data.position_after(node));
-        let nests = nodes != nodes_of(&pool);
-        Ok(ByEnd(Pool::new(pool.lists.clone(), Items::Nodes(nodes)), nests))
+        let mut ends: Vec<_> = nodes.iter().map(|&node| data.position_after(node)).collect();
+        let nests = !ends.is_sorted();
+        if nests {
+            let mut pairs: Vec<_> = ends.into_iter().zip(nodes).collect();
+            pairs.sort_by_key(|pair| pair.0);
+            (ends, nodes) = pairs.into_iter().unzip();
+        }
+        let by_end = Pool::new(pool.lists.clone(), Items::Nodes(nodes));
+        // The seeker finds them there.
+        by_end.derived.get_or_build(step.id, || Ok(ends))?;
+        Ok(ByEnd(by_end, nests))
     })?;
     let all = 0..pool.items.len() as u32;
     let ranges = |seek: &dyn Fn(Range<u32>, Position) -> u32, end: fn(Position) -> Position| {

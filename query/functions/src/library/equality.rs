@@ -90,11 +90,21 @@ impl Hash for AmongFloats<'_> {
 
 /// Flags the values whose keys have not come before in their rows.
 fn firsts<K: Hash + Eq>(runs: &Runs, key: impl Fn(usize) -> K) -> Vec<bool> {
+    /// So few are compared sooner than they are hashed.
+    const FEW: usize = 8;
     let (mut flags, mut seen) = (Vec::with_capacity(runs.total()), HashSet::new());
+    let mut few = Vec::with_capacity(FEW);
     for range in runs.ranges() {
+        if range.len() <= FEW {
+            few.clear();
+            few.extend(range.map(&key));
+            flags.extend((0..few.len()).map(|at| !few[..at].contains(&few[at])));
+            continue;
+        }
         seen.clear();
         // Clearing takes as long as the table is large.
         seen.shrink_to(4 * range.len().max(16));
+        seen.reserve(range.len().min(4096));
         flags.extend(range.map(|at| seen.insert(key(at))));
     }
     flags

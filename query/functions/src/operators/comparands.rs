@@ -249,17 +249,13 @@ impl Comparands {
     /// A total order, by class first. It is not for [`Domain::Atomics`].
     #[inline]
     pub fn order(&self, at: usize, other: &Self, other_at: usize) -> Ordering {
-        let by_number = |a: &Numbers, b: &Numbers| {
-            let (a, b) = (a.get(at), b.get(other_at));
-            a.compare(b).unwrap_or_else(|| a.is_nan().cmp(&b.is_nan()))
-        };
         match (&self.values, &other.values) {
-            (Values::Numbers(a), Values::Numbers(b)) => by_number(a, b),
+            (Values::Numbers(a), Values::Numbers(b)) => a.order(at, b, other_at),
             (Values::Texts(a), Values::Texts(b)) => a[at].cmp(&b[other_at]),
             (Values::NumbersOrTexts(a, a_texts), Values::NumbersOrTexts(b, b_texts)) => {
                 match self.class(at) + other.class(other_at) {
                     2 => a_texts[at].cmp(&b_texts[other_at]),
-                    _ => by_number(a, b),
+                    _ => a.order(at, b, other_at),
                 }
             }
             _ => unreachable!("both sides are read in one ordered domain"),

@@ -1,5 +1,7 @@
 //! Vectors of numbers, and arithmetic on them.
 
+use std::cmp::Ordering;
+
 use std::ops::Range;
 
 use vertq_semantic::runs::taken;
@@ -19,6 +21,27 @@ pub enum Numbers {
 }
 
 impl Numbers {
+    /// A total order, in which NaN comes last.
+    #[inline(always)]
+    pub fn order(&self, at: usize, other: &Self, other_at: usize) -> Ordering {
+        let is_valid =
+            |valid: &Option<Vec<bool>>, at: usize| valid.as_ref().is_none_or(|it| it[at]);
+        match (self, other) {
+            (
+                Self::Fixed { units, scale, valid },
+                Self::Fixed { units: others, scale: same, valid: also },
+            ) if scale == same && is_valid(valid, at) && is_valid(also, other_at) => {
+                units[at].cmp(&others[other_at])
+            }
+            _ => self.order_any(at, other, other_at),
+        }
+    }
+
+    fn order_any(&self, at: usize, other: &Self, other_at: usize) -> Ordering {
+        let (a, b) = (self.get(at), other.get(other_at));
+        a.compare(b).unwrap_or_else(|| a.is_nan().cmp(&b.is_nan()))
+    }
+
     pub fn integers(values: impl Iterator<Item = impl Into<i64>>) -> Self {
         Self::Fixed { units: values.map(Into::into).collect(), scale: 0, valid: None }
     }
