@@ -7,6 +7,8 @@ use std::ops::Range;
 use hashbrown::{HashMap, HashSet};
 use sevenz_rust2::{ArchiveEntry, ArchiveReader, EntryDecision, Password};
 
+use super::ahead::{Ahead, Job, SMALL_BYTES, unpacked};
+use super::pool::Pool;
 use super::readers::{Counted, Exact, describe};
 use super::sniff::is_dtd_file;
 use super::{Flow, Stopped};
@@ -22,6 +24,7 @@ pub trait Members {
     /// How many XML files have been handed on, from any input.
     fn files(&self) -> u64;
     fn retract(&mut self, files: Range<u64>) -> Flow;
+    fn pool(&self) -> Pool;
 }
 
 pub trait ReadSeek: Read + Seek {}
@@ -44,7 +47,16 @@ pub fn zip(reader: &mut dyn ReadSeek, members: &mut dyn Members) -> Flow {
         })
         .collect();
     entries.sort_by_key(|(_, path)| !is_dtd_file(path));
-    for (index, path) in entries {
+    let (mut entries, mut ahead) = (entries.into_iter(), Ahead::new(members.pool()));
+    while let Some(((index, path), bytes)) = ahead.next(|wants_job| {
+        let entry = entries.next()?;
+        let job = wants_job.then(|| inflating(&mut archive, entry.0)).flatten();
+        Some((entry, job))
+    }) {
+        if let Some(bytes) = bytes {
+            members.member(&path, &mut &bytes[..])?;
+            continue;
+        }
         match archive.by_index(index) {
             Ok(file) if file.is_dir() => {}
             Ok(mut file) => members.member(&path, &mut file)?,
@@ -52,6 +64,23 @@ pub fn zip(reader: &mut dyn ReadSeek, members: &mut dyn Members) -> Flow {
         }
     }
     Ok(())
+}
+
+fn inflating(
+    archive: &mut zip::ZipArchive<&mut dyn ReadSeek>,
+    index: usize,
+) -> Option<Job<Vec<u8>>> {
+    let mut file = archive.by_index_raw(index).ok()?;
+    let is_plain = file.compression() == zip::CompressionMethod::Deflated && !file.encrypted();
+    if !is_plain || file.is_dir() || file.compressed_size() > SMALL_BYTES {
+        return None;
+    }
+    let (mut packed, stated) = (Vec::new(), (file.size(), file.crc32()));
+    file.read_to_end(&mut packed).ok()?;
+    Some(Job::new(packed.len() as u64, move || {
+        let bytes = unpacked(flate2::bufread::DeflateDecoder::new(&packed[..]), packed.len())?;
+        ((bytes.len() as u64, crc32fast::hash(&bytes)) == stated).then_some(bytes)
+    }))
 }
 
 fn open_zip(reader: &mut dyn ReadSeek) -> Result<zip::ZipArchive<&mut dyn ReadSeek>, String> {

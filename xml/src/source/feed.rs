@@ -3,11 +3,13 @@
 use std::cell::Cell;
 use std::fs::{File, Metadata};
 use std::io::{self, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::ahead::{Ahead, Job, SMALL_BYTES};
 use super::item::{Chunk, FileInfo, Home, Item, Origin};
 use super::listed::Listed;
+use super::pool::Pool;
 use super::readers::{Counted, describe};
 use super::sniff::{self, Content};
 use super::unpack::{self, Member, Visitor};
@@ -94,14 +96,36 @@ impl Plan {
             done: &done,
             encoding: self.encoding,
             chunk_bytes: self.chunk_bytes,
-            threads: self.threads,
+            pool: Pool::new(self.threads),
             buffer: Vec::new(),
             tally: Tally::default(),
             files: 0,
             clients: remote::Clients::default(),
         };
-        self.listings.into_iter().try_for_each(|listing| feeder.listing(listing))
+        // A shell gives each match of a pattern as an input of its own, so this runs across them.
+        let files = self.listings.iter().flat_map(|listing| match listing {
+            Listing::Files { files, .. } => &files[..],
+            Listing::Found { file, .. } => std::slice::from_ref(file),
+            Listing::Bytes { .. } | Listing::Reader { .. } => &[],
+        });
+        let mut small = files.map(small).collect::<Vec<_>>().into_iter();
+        let mut ahead = Ahead::new(feeder.pool.clone());
+        let mut next = || {
+            let job = |(path, size): (PathBuf, u64)| {
+                Job::new(size, move || unpack::read_small(&path, size))
+            };
+            ahead.next(|_| Some(((), small.next()?.map(job))))?.1
+        };
+        self.listings.into_iter().try_for_each(|listing| feeder.listing(listing, &mut next))
     }
+}
+
+/// A file's bytes, and whether they have been unpacked, if it was read ahead.
+type Early = Option<(Vec<u8>, bool)>;
+
+fn small(file: &Listed) -> Option<(PathBuf, u64)> {
+    let size = file.size.filter(|&size| size <= SMALL_BYTES && as_url(&file.path).is_none())?;
+    Some((file.path.clone(), size))
 }
 
 /// What one input turned out to hold.
@@ -117,7 +141,7 @@ struct Feeder<'f> {
     done: &'f Cell<u64>,
     encoding: Option<Charset>,
     chunk_bytes: usize,
-    threads: usize,
+    pool: Pool,
     buffer: Vec<u8>,
     tally: Tally,
     files: u64,
@@ -125,7 +149,8 @@ struct Feeder<'f> {
 }
 
 impl Feeder<'_> {
-    fn listing(&mut self, listing: Listing) -> Flow {
+    /// `early` must be called once for each file.
+    fn listing(&mut self, listing: Listing, early: &mut dyn FnMut() -> Early) -> Flow {
         let (Listing::Files { name, .. }
         | Listing::Found { name, .. }
         | Listing::Bytes { name, .. }
@@ -133,12 +158,12 @@ impl Feeder<'_> {
         let name = name.clone();
         match listing {
             Listing::Files { files, .. } => {
-                files.into_iter().try_for_each(|file| self.listed(file))?
+                files.into_iter().try_for_each(|file| self.listed(file, early()))?
             }
             Listing::Found { file, .. } => {
                 // The folder's XML may all be among its other files.
                 self.tally.handed_on += 1;
-                self.listed(file)?
+                self.listed(file, early())?
             }
             Listing::Reader { reader, .. } => {
                 self.stream(&Member::outermost(name.clone()), reader)?
@@ -170,7 +195,7 @@ impl Feeder<'_> {
         })
     }
 
-    fn listed(&mut self, file: Listed) -> Flow {
+    fn listed(&mut self, file: Listed, early: Early) -> Flow {
         let mut member = Member::outermost(file.path.to_string_lossy().into_owned());
         if file.path == Path::new("-") {
             return self.stream(&member, io::stdin().lock());
@@ -193,12 +218,22 @@ impl Feeder<'_> {
             (member.size, member.optional) = (Some(size), file.in_folder);
             return self.seekable(&member, opened, size);
         }
-        let opened = self.or_stop(File::open(&file.path), &file.path)?;
-        let Some(size) = file.size else { return self.stream(&member, opened) };
+        let Some(size) = file.size else {
+            let opened = self.or_stop(File::open(&file.path), &file.path)?;
+            return self.stream(&member, opened);
+        };
         member.home = Home::Folder(file.path.parent().unwrap_or(Path::new("")).to_owned());
-        member.origin = Some(Arc::new(Origin::File { name: member.name.clone(), path: file.path }));
+        member.origin =
+            Some(Arc::new(Origin::File { name: member.name.clone(), path: file.path.clone() }));
         (member.size, member.optional) = (Some(size), file.in_folder);
-        self.seekable(&member, opened, size)
+        let Some((bytes, is_unpacked)) = early else {
+            let opened = self.or_stop(File::open(&file.path), &file.path)?;
+            return self.seekable(&member, opened, size);
+        };
+        let member = if is_unpacked { member.unpacked() } else { member };
+        self.done.set(self.done.get() + size);
+        unpack::seekable(&member, io::Cursor::new(bytes), self)?;
+        self.outlet.push(Item::EndInput(self.done.get()))
     }
 
     fn or_stop<T>(&mut self, opened: io::Result<T>, path: &Path) -> Result<T, Stopped> {
@@ -301,8 +336,8 @@ impl Visitor for Feeder<'_> {
         self.files
     }
 
-    fn threads(&self) -> usize {
-        self.threads
+    fn pool(&self) -> Pool {
+        self.pool.clone()
     }
 
     fn item(&mut self, item: Item) -> Flow {

@@ -1,14 +1,17 @@
 //! Inputs to a sequence of [`Item`]s: files are listed, unpacked, decoded and cut into chunks.
 
+mod ahead;
 mod archives;
 mod bzip2;
 mod feed;
 mod files;
+mod frames;
 mod item;
 mod listed;
 #[cfg(not(feature = "remote"))]
 mod no_remote;
 mod pattern;
+mod pool;
 mod readers;
 #[cfg(feature = "remote")]
 mod remote;

@@ -9,11 +9,16 @@ use crate::text::{Detected, decode_all};
 pub const HEAD_BYTES: usize = 4096;
 
 #[derive(Clone, Copy)]
-pub enum Packing {
+pub enum Compression {
     Gzip,
     Bzip2,
     Xz,
     Zstd,
+}
+
+#[derive(Clone, Copy)]
+pub enum Packing {
+    Compressed(Compression),
     Zip,
     SevenZip,
     Tar,
@@ -21,10 +26,12 @@ pub enum Packing {
 
 pub fn packing(head: &[u8]) -> Option<Packing> {
     Some(match head {
-        [0x1F, 0x8B, ..] => Packing::Gzip,
-        [b'B', b'Z', b'h', b'1'..=b'9', 0x31 | 0x17, ..] => Packing::Bzip2,
-        [0xFD, b'7', b'z', b'X', b'Z', 0, ..] => Packing::Xz,
-        [0x28, 0xB5, 0x2F, 0xFD, ..] | [0x50..=0x5F, 0x2A, 0x4D, 0x18, ..] => Packing::Zstd,
+        [0x1F, 0x8B, ..] => Packing::Compressed(Compression::Gzip),
+        [b'B', b'Z', b'h', b'1'..=b'9', 0x31 | 0x17, ..] => Packing::Compressed(Compression::Bzip2),
+        [0xFD, b'7', b'z', b'X', b'Z', 0, ..] => Packing::Compressed(Compression::Xz),
+        [0x28, 0xB5, 0x2F, 0xFD, ..] | [0x50..=0x5F, 0x2A, 0x4D, 0x18, ..] => {
+            Packing::Compressed(Compression::Zstd)
+        }
         [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => Packing::Zip,
         [b'7', b'z', 0xBC, 0xAF, 0x27, 0x1C, ..] => Packing::SevenZip,
         _ if head.first_chunk().is_some_and(is_tar_header) => Packing::Tar,

@@ -1,14 +1,18 @@
 //! Peels compression and archives off an input, down to plain files.
 
 use std::fs::File;
-use std::io::{self, BufReader, Read, Seek};
+use std::io::{self, BufRead, BufReader, Read, Seek};
 use std::ops::Range;
+use std::path::Path;
 use std::sync::Arc;
 
+use super::ahead::unpacked;
 use super::archives::{self, Members, ReadSeek};
+use super::frames::{self, Format};
 use super::item::{ArchivedDtd, Home, Item, Origin};
-use super::readers::{Failing, describe, gzip, read_dtd, xz, zstd};
-use super::sniff::{self, HEAD_BYTES, Packing};
+use super::pool::Pool;
+use super::readers::{Failing, describe, read_dtd, xz};
+use super::sniff::{self, Compression, HEAD_BYTES, Packing};
 use super::{Flow, bzip2, remote};
 use crate::error::printable;
 use crate::limits;
@@ -33,6 +37,10 @@ impl Member {
     pub fn outermost(name: String) -> Self {
         Self { name, size: None, home: Home::Nowhere, optional: false, origin: None, layers: 0 }
     }
+
+    pub fn unpacked(&self) -> Self {
+        Self { layers: self.layers + 1, ..self.clone() }
+    }
 }
 
 pub trait Visitor {
@@ -40,9 +48,8 @@ pub trait Visitor {
     fn file(&mut self, member: &Member, head: &[u8], rest: Option<&mut dyn Read>) -> Flow;
     /// How many XML files it has been given.
     fn files(&self) -> u64;
-    /// How many may unpack one file.
-    fn threads(&self) -> usize {
-        1
+    fn pool(&self) -> Pool {
+        Pool::new(1)
     }
     fn item(&mut self, item: Item) -> Flow;
     fn broken(&mut self, name: &str, cause: String) -> Flow;
@@ -90,19 +97,12 @@ fn dispatch(
         let cause = format!("packed past the limit of {} layers", limits::PACKING_DEPTH);
         return visitor.broken(&member.name, cause);
     }
-    let threads = if whole { 1 } else { visitor.threads() };
-    let inner = Member { layers: member.layers + 1, ..member.clone() };
+    let pool = if whole { Pool::new(1) } else { visitor.pool() };
     let mut packed =
         BufReader::with_capacity(if whole { HEAD_BYTES } else { BUFFER_BYTES }, head.chain(rest));
     match packing {
-        Packing::Gzip => stream(&inner, &mut gzip(packed), visitor),
-        Packing::Bzip2 => stream(&inner, &mut bzip2::Reader::new(packed, threads), visitor),
-        Packing::Xz => match xz(packed, threads) {
-            Ok(mut decoder) => stream(&inner, &mut decoder, visitor),
-            Err(error) => visitor.broken(&member.name, describe(&error)),
-        },
-        Packing::Zstd => match zstd(packed) {
-            Ok(mut decoder) => stream(&inner, &mut decoder, visitor),
+        Packing::Compressed(compression) => match decoder(compression, head, packed, pool) {
+            Ok(mut decoder) => stream(&member.unpacked(), &mut decoder, visitor),
             Err(error) => visitor.broken(&member.name, describe(&error)),
         },
         Packing::Tar => {
@@ -117,6 +117,33 @@ fn dispatch(
             }
         }
     }
+}
+
+fn decoder<'r>(
+    compression: Compression,
+    head: &[u8],
+    packed: impl BufRead + 'r,
+    pool: Pool,
+) -> io::Result<Box<dyn Read + 'r>> {
+    match compression {
+        Compression::Gzip => frames::open(Format::Gzip, head, packed, pool),
+        Compression::Zstd => frames::open(Format::Zstd, head, packed, pool),
+        Compression::Bzip2 => Ok(Box::new(bzip2::Reader::new(packed, pool))),
+        Compression::Xz => Ok(Box::new(xz(packed, pool.threads())?)),
+    }
+}
+
+/// A small file's bytes, and whether a layer of compression has been taken off them.
+pub fn read_small(path: &Path, size: u64) -> Option<(Vec<u8>, bool)> {
+    // One byte more shows a file that has grown, and saves a read that would find its end.
+    let mut bytes = vec![0; size as usize + 1];
+    let count =
+        File::open(path).ok()?.read(&mut bytes).ok().filter(|&count| count as u64 == size)?;
+    bytes.truncate(count);
+    let Some(Packing::Compressed(compression)) = sniff::packing(&bytes) else {
+        return Some((bytes, false));
+    };
+    Some((unpacked(decoder(compression, &bytes, &bytes[..], Pool::new(1)).ok()?, count)?, true))
 }
 
 /// An archive whose index is at its end.
@@ -182,6 +209,10 @@ impl Members for Archive<'_> {
 
     fn files(&self) -> u64 {
         self.visitor.files()
+    }
+
+    fn pool(&self) -> Pool {
+        self.visitor.pool()
     }
 
     fn retract(&mut self, files: Range<u64>) -> Flow {

@@ -1,5 +1,6 @@
 //! The reader, through its public interface.
 
+mod ahead;
 mod archives;
 mod bzip2;
 mod dtd;

@@ -97,8 +97,11 @@ fn firsts<K: Hash + Eq>(runs: &Runs, key: impl Fn(usize) -> K) -> Vec<bool> {
     for range in runs.ranges() {
         if range.len() <= FEW {
             few.clear();
-            few.extend(range.map(&key));
-            flags.extend((0..few.len()).map(|at| !few[..at].contains(&few[at])));
+            for key in range.map(&key) {
+                let is_new = !few.contains(&key);
+                few.extend(is_new.then_some(key));
+                flags.push(is_new);
+            }
             continue;
         }
         seen.clear();

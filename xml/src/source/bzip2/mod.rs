@@ -8,26 +8,24 @@ mod block;
 mod symbols;
 mod unsort;
 
+use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::io::{self, Read};
-use std::sync::mpsc::{self, Receiver, Sender};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::mpsc::Receiver;
 
 use memchr::memmem;
 
 use self::bits::Bits;
 use self::block::{BLOCK_MAGIC, Block, Decoder, END_MAGIC, damaged};
+use super::pool::Pool;
 
 /// No block is longer: each symbol has at most 20 bits, and its tables are small beside that.
 const MOST_PACKED: usize = symbols::MOST_BYTES * 20 / 8 + (128 << 10);
 const READ_BYTES: usize = 256 << 10;
 const JOBS_PER_THREAD: usize = 3;
 
-struct Job {
-    packed: Vec<u8>,
-    start: usize,
-    out: Vec<u8>,
-    result: Sender<io::Result<Block>>,
+thread_local! {
+    static DECODER: RefCell<Decoder> = RefCell::default();
 }
 
 pub struct Reader<R> {
@@ -45,17 +43,16 @@ pub struct Reader<R> {
     /// Those that no thread has been given.
     found: VecDeque<usize>,
     running: VecDeque<(usize, Receiver<io::Result<Block>>)>,
-    threads: usize,
-    jobs: Option<Sender<Job>>,
+    pool: Pool,
     decoder: Decoder,
     current: io::Cursor<Vec<u8>>,
     spare: Vec<Vec<u8>>,
 }
 
 impl<R: Read> Reader<R> {
-    pub fn new(source: R, threads: usize) -> Self {
+    pub fn new(source: R, pool: Pool) -> Self {
         let (packed, found, running, decoder, current, spare) = Default::default();
-        let (failure, checksum, jobs) = (None, None, None);
+        let (failure, checksum) = (None, None);
         Self {
             source,
             has_ended: false,
@@ -66,8 +63,7 @@ impl<R: Read> Reader<R> {
             searched: 0,
             found,
             running,
-            threads,
-            jobs,
+            pool,
             decoder,
             current,
             spare,
@@ -167,22 +163,16 @@ impl<R: Read> Reader<R> {
 
     /// Gives the threads the blocks ahead, each up to the next magic number.
     fn share_out(&mut self) {
-        let most = if self.threads > 1 { JOBS_PER_THREAD * self.threads } else { 0 };
+        let most = if self.pool.threads() > 1 { JOBS_PER_THREAD * self.pool.threads() } else { 0 };
         while self.running.len() < most {
             let is_near = self.packed.len() < self.at / 8 + most * MOST_PACKED;
             match [0, 1].map(|at| self.found.get(at).copied()) {
                 [Some(start), Some(end)] => {
-                    let (packed, (result, receiver)) =
-                        (self.packed[start / 8..end.div_ceil(8)].to_vec(), mpsc::channel());
-                    let job = Job {
-                        packed,
-                        start: start % 8,
-                        out: self.spare.pop().unwrap_or_default(),
-                        result,
-                    };
-                    // If no thread can be had, the caller's decodes everything.
-                    _ = self.jobs.get_or_insert_with(|| spawn(self.threads)).send(job);
-                    self.running.push_back((start, receiver));
+                    let packed = self.packed[start / 8..end.div_ceil(8)].to_vec();
+                    let out = self.spare.pop().unwrap_or_default();
+                    let job =
+                        move || DECODER.with_borrow_mut(|it| it.decode(&packed, start % 8, out));
+                    self.running.push_back((start, self.pool.start(job)));
                     self.found.pop_front();
                 }
                 _ if self.search() || is_near && self.read_more() => {}
@@ -208,22 +198,6 @@ impl<R: Read> Reader<R> {
         self.searched = to.max(from);
         from < to
     }
-}
-
-/// The threads end when the sender is dropped.
-fn spawn(threads: usize) -> Sender<Job> {
-    let (sender, receiver) = mpsc::channel::<Job>();
-    let receiver = Arc::new(Mutex::new(receiver));
-    for receiver in std::iter::repeat_n(receiver, threads) {
-        _ = std::thread::Builder::new().spawn(move || {
-            let next = || receiver.lock().unwrap_or_else(PoisonError::into_inner).recv().ok();
-            let mut decoder = Decoder::default();
-            for Job { packed, start, out, result } in std::iter::from_fn(next) {
-                _ = result.send(decoder.decode(&packed, start, out));
-            }
-        });
-    }
-    sender
 }
 
 impl<R: Read> Read for Reader<R> {
