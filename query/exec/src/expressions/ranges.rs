@@ -63,10 +63,10 @@ fn seeker<'p>(
     key: fn(&Collection, Node) -> Position,
 ) -> Result<impl Fn(Range<u32>, Position) -> u32 + use<'p>> {
     let nodes = nodes_of(pool);
-    // For many contexts, it pays to find each position once.
+    // For many contexts, it pays to find each position once. These may be one morsel of many.
+    let is_worth_it = seeks > (nodes.len() / 16).min(256);
     let all = || Ok(nodes.iter().map(|&node| key(data, node)).collect::<Vec<_>>());
-    let known =
-        (nodes.len() / 16 < seeks).then(|| pool.derived.get_or_build(step.id, all)).transpose()?;
+    let known = is_worth_it.then(|| pool.derived.get_or_build(step.id, all)).transpose()?;
     Ok(move |Range { start, end }: Range<u32>, position| {
         let range = start as usize..end as usize;
         start
