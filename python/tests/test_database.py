@@ -167,7 +167,7 @@ def test_bad_records_are_skipped_and_prefixes_bound(tmp_path):
 
 def test_a_query_runs_straight_on_a_source():
     xml = b"<r><n>1</n><n>2 & 3</n><m>4</m><m>5</m></r>"
-    with pytest.warns(vertq.NoteWarning, match="repair"):
+    with pytest.warns(vertq.NoteWarning, match="ampersand"):
         answer = vertq.query("//m[. > $least]", xml, params={"least": 4}, recover=True)
     assert column(answer) == [5]
     with pytest.raises(vertq.InputError, match="1:17"):
@@ -189,7 +189,7 @@ def test_a_sample_is_partial_and_says_so():
 def test_a_memory_budget_spills_and_refuses(tmp_path):
     xml = b"<r>" + b"<n>1</n>" * 1000 + b"</r>"
     db = vertq.open(xml, memory=20_000, temp_dir=tmp_path)
-    assert column(db.query("sum(//n)")) == [1000]
+    assert column(db.query("//n")) == [1] * 1000
     with pytest.raises(vertq.LimitError, match="rows of a join"):
         db.query("//n join //n as $m on $m = . { n: . }")
     with pytest.raises(vertq.LimitError, match="temporary file"):
