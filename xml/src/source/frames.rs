@@ -6,9 +6,7 @@ use std::sync::Arc;
 
 use super::ahead::{Ahead, Job, SMALL_BYTES, unpacked};
 use super::pool::Pool;
-use super::readers::{Failing, gzip, zstd};
-
-const READ_BYTES: u64 = 256 << 10;
+use super::readers::{Failing, Supply, gzip, joined, zstd};
 
 #[derive(Clone, Copy)]
 pub enum Format {
@@ -54,9 +52,7 @@ impl Format {
 struct Rest<R> {
     packed: Vec<u8>,
     at: usize,
-    source: R,
-    has_ended: bool,
-    failure: Option<io::Error>,
+    supply: Supply<R>,
 }
 
 impl<R: Read> Rest<R> {
@@ -66,23 +62,22 @@ impl<R: Read> Rest<R> {
             if let Some(length) = format.first_frame(held) {
                 self.at += length;
                 return Some(held[..length].into());
-            } else if self.has_ended || held.len() as u64 > SMALL_BYTES {
+            } else if held.len() as u64 > SMALL_BYTES {
                 return None;
             }
             self.packed.drain(..std::mem::take(&mut self.at));
-            let read = (&mut self.source).take(READ_BYTES).read_to_end(&mut self.packed);
-            self.has_ended = !matches!(read, Ok(count) if count as u64 == READ_BYTES);
-            self.failure = read.err();
+            if !self.supply.read_more(&mut self.packed) {
+                return None;
+            }
         }
     }
 }
 
-struct Frames<'r, R> {
+struct Frames<R> {
     format: Format,
     /// `None` once its decoder has it. The last frame is always part of it.
     rest: Option<Rest<R>>,
     ahead: Ahead<Arc<[u8]>, Vec<u8>>,
-    current: Box<dyn Read + 'r>,
 }
 
 /// `head` is how `packed` starts.
@@ -95,12 +90,12 @@ pub fn open<'r>(
     if pool.threads() == 1 || !format.starts(head) {
         return format.decoder(packed);
     }
-    let rest =
-        Some(Rest { packed: Vec::new(), at: 0, source: packed, has_ended: false, failure: None });
-    Ok(Box::new(Frames { format, rest, ahead: Ahead::new(pool), current: Box::new(io::empty()) }))
+    let rest = Some(Rest { packed: Vec::new(), at: 0, supply: Supply::new(packed) });
+    let mut frames = Frames { format, rest, ahead: Ahead::new(pool) };
+    Ok(Box::new(joined::<Box<dyn Read + 'r>>(Box::new(io::empty()), move |_| frames.next())))
 }
 
-impl<'r, R: Read + 'r> Frames<'r, R> {
+impl<'r, R: Read + 'r> Frames<R> {
     fn next(&mut self) -> io::Result<Option<Box<dyn Read + 'r>>> {
         let format = self.format;
         let next = self.ahead.next(|_| {
@@ -113,31 +108,18 @@ impl<'r, R: Read + 'r> Frames<'r, R> {
             Some((_, Some(bytes))) => Ok(Some(Box::new(Cursor::new(bytes)))),
             Some((frame, None)) => format.decoder(Cursor::new(frame)).map(Some),
             None => {
-                let Some(Rest { mut packed, at, source, failure, .. }) = self.rest.take() else {
+                let Some(Rest { mut packed, at, supply }) = self.rest.take() else {
                     return Ok(None);
                 };
-                let source: Box<dyn Read> = match failure {
-                    Some(_) => Box::new(Failing(failure)),
-                    None => Box::new(source),
+                let source: Box<dyn Read> = match supply.failure {
+                    Some(failure) => Box::new(Failing(Some(failure))),
+                    None => Box::new(supply.source),
                 };
                 let held = Cursor::new(packed.split_off(at));
                 format
-                    .decoder(BufReader::with_capacity(READ_BYTES as usize, held.chain(source)))
+                    .decoder(BufReader::with_capacity(Supply::<R>::READ_BYTES, held.chain(source)))
                     .map(Some)
             }
-        }
-    }
-}
-
-impl<'r, R: Read + 'r> Read for Frames<'r, R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        loop {
-            let count = self.current.read(buffer)?;
-            if count > 0 || buffer.is_empty() {
-                return Ok(count);
-            }
-            let Some(next) = self.next()? else { return Ok(0) };
-            self.current = next;
         }
     }
 }

@@ -68,6 +68,51 @@ impl<R: Read> Read for Exact<R> {
     }
 }
 
+/// Packed input that a decoder holds some of, to look ahead in it.
+pub struct Supply<R> {
+    pub source: R,
+    has_ended: bool,
+    /// It is told once the bytes before it are used.
+    pub failure: Option<io::Error>,
+}
+
+impl<R: Read> Supply<R> {
+    pub const READ_BYTES: usize = 256 << 10;
+
+    pub fn new(source: R) -> Self {
+        Self { source, has_ended: false, failure: None }
+    }
+
+    /// Tells whether it got any.
+    pub fn read_more(&mut self, held: &mut Vec<u8>) -> bool {
+        let before = held.len();
+        if !self.has_ended {
+            self.failure = (&mut self.source).take(Self::READ_BYTES as u64).read_to_end(held).err();
+            self.has_ended = self.failure.is_some() || held.len() - before < Self::READ_BYTES;
+        }
+        held.len() > before
+    }
+}
+
+/// One reader after another. `next` is given the one that is used up.
+pub fn joined<P: Read>(first: P, next: impl FnMut(&mut P) -> io::Result<Option<P>>) -> impl Read {
+    struct Joined<P, N>(P, N);
+    impl<P: Read, N: FnMut(&mut P) -> io::Result<Option<P>>> Read for Joined<P, N> {
+        fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+            let Self(current, next) = self;
+            loop {
+                let count = current.read(buffer)?;
+                if count > 0 || buffer.is_empty() {
+                    return Ok(count);
+                }
+                let Some(part) = next(current)? else { return Ok(0) };
+                *current = part;
+            }
+        }
+    }
+    Joined(first, next)
+}
+
 /// Compressed streams that follow one another. Tapes and `dd` pad them with zeros.
 struct Streams<D, R, O> {
     decoder: Option<D>,

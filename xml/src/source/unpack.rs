@@ -128,7 +128,7 @@ fn decoder<'r>(
     match compression {
         Compression::Gzip => frames::open(Format::Gzip, head, packed, pool),
         Compression::Zstd => frames::open(Format::Zstd, head, packed, pool),
-        Compression::Bzip2 => Ok(Box::new(bzip2::Reader::new(packed, pool))),
+        Compression::Bzip2 => Ok(Box::new(bzip2::open(packed, pool))),
         Compression::Xz => Ok(Box::new(xz(packed, pool.threads())?)),
     }
 }

@@ -18,21 +18,18 @@ use memchr::memmem;
 use self::bits::Bits;
 use self::block::{BLOCK_MAGIC, Block, Decoder, END_MAGIC, damaged};
 use super::pool::Pool;
+use super::readers::{Supply, joined};
 
 /// No block is longer: each symbol has at most 20 bits, and its tables are small beside that.
 const MOST_PACKED: usize = symbols::MOST_BYTES * 20 / 8 + (128 << 10);
-const READ_BYTES: usize = 256 << 10;
 const JOBS_PER_THREAD: usize = 3;
 
 thread_local! {
     static DECODER: RefCell<Decoder> = RefCell::default();
 }
 
-pub struct Reader<R> {
-    source: R,
-    has_ended: bool,
-    /// It is told once the bytes before it are used.
-    failure: Option<io::Error>,
+struct Blocks<R> {
+    supply: Supply<R>,
     /// What has been read and may still be needed. Places in it count bits.
     packed: Vec<u8>,
     at: usize,
@@ -45,56 +42,47 @@ pub struct Reader<R> {
     running: VecDeque<(usize, Receiver<io::Result<Block>>)>,
     pool: Pool,
     decoder: Decoder,
-    current: io::Cursor<Vec<u8>>,
     spare: Vec<Vec<u8>>,
 }
 
-impl<R: Read> Reader<R> {
-    pub fn new(source: R, pool: Pool) -> Self {
-        let (packed, found, running, decoder, current, spare) = Default::default();
-        let (failure, checksum) = (None, None);
-        Self {
-            source,
-            has_ended: false,
-            failure,
-            packed,
-            at: 0,
-            checksum,
-            searched: 0,
-            found,
-            running,
-            pool,
-            decoder,
-            current,
-            spare,
-        }
-    }
+pub fn open(source: impl Read, pool: Pool) -> impl Read {
+    let (packed, checksum, found, running, decoder, spare) = Default::default();
+    let supply = Supply::new(source);
+    let mut blocks = Blocks {
+        supply,
+        packed,
+        at: 0,
+        checksum,
+        searched: 0,
+        found,
+        running,
+        pool,
+        decoder,
+        spare,
+    };
+    joined(io::Cursor::new(Vec::new()), move |used| {
+        let Some(bytes) = blocks.next_block()? else { return Ok(None) };
+        blocks.spare.push(std::mem::take(used.get_mut()));
+        Ok(Some(io::Cursor::new(bytes)))
+    })
+}
 
-    /// Tells whether it got any.
-    fn read_more(&mut self) -> bool {
-        let before = self.packed.len();
-        if !self.has_ended {
-            let read = (&mut self.source).take(READ_BYTES as u64).read_to_end(&mut self.packed);
-            (self.has_ended, self.failure) = (!matches!(read, Ok(READ_BYTES)), read.err());
-        }
-        self.packed.len() > before
-    }
-
+impl<R: Read> Blocks<R> {
     /// Tells whether there are so many bits from the current place on.
     fn has(&mut self, bits: usize) -> bool {
-        while 8 * self.packed.len() < self.at + bits && self.read_more() {}
+        while 8 * self.packed.len() < self.at + bits && self.supply.read_more(&mut self.packed) {}
         8 * self.packed.len() >= self.at + bits
     }
 
     fn cut_off(&mut self) -> io::Error {
-        self.failure.take().unwrap_or_else(|| io::ErrorKind::UnexpectedEof.into())
+        self.supply.failure.take().unwrap_or_else(|| io::ErrorKind::UnexpectedEof.into())
     }
 
     fn forget_used(&mut self) {
         let bytes = self.at / 8;
         self.found.retain(|&start| start >= self.at);
         self.running.retain(|job| job.0 >= self.at);
-        if bytes >= READ_BYTES.max(self.packed.len() / 2) {
+        if bytes >= Supply::<R>::READ_BYTES.max(self.packed.len() / 2) {
             self.packed.drain(..bytes);
             (self.at, self.searched) = (self.at % 8, self.searched.saturating_sub(bytes));
             let starts = self.running.iter_mut().map(|job| &mut job.0);
@@ -109,7 +97,7 @@ impl<R: Read> Reader<R> {
             self.forget_used();
         }
         if !self.has(8) {
-            return self.failure.take().map_or(Ok(false), Err);
+            return self.supply.failure.take().map_or(Ok(false), Err);
         }
         self.has(32);
         match self.packed[self.at / 8..] {
@@ -175,7 +163,7 @@ impl<R: Read> Reader<R> {
                     self.running.push_back((start, self.pool.start(job)));
                     self.found.pop_front();
                 }
-                _ if self.search() || is_near && self.read_more() => {}
+                _ if self.search() || is_near && self.supply.read_more(&mut self.packed) => {}
                 _ => return,
             }
         }
@@ -197,19 +185,5 @@ impl<R: Read> Reader<R> {
         self.found.extend(starts);
         self.searched = to.max(from);
         from < to
-    }
-}
-
-impl<R: Read> Read for Reader<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        loop {
-            let count = self.current.read(buffer)?;
-            if count > 0 || buffer.is_empty() {
-                return Ok(count);
-            }
-            let Some(bytes) = self.next_block()? else { return Ok(0) };
-            let used = std::mem::replace(&mut self.current, io::Cursor::new(bytes));
-            self.spare.push(used.into_inner());
-        }
     }
 }

@@ -13,7 +13,9 @@ use object_store::azure::MicrosoftAzureBuilder;
 use object_store::gcp::GoogleCloudStorageBuilder;
 use object_store::http::HttpBuilder;
 use object_store::path::Path;
-use object_store::{ClientConfigKey, ClientOptions, ObjectStore, RetryConfig};
+use object_store::{
+    ClientConfigKey, ClientOptions, ObjectMeta, ObjectStore, ObjectStoreExt, RetryConfig,
+};
 
 use super::request::explain;
 use crate::source::url::is_web;
@@ -25,6 +27,13 @@ const SILENCE: Duration = Duration::from_secs(30);
 pub struct Object {
     pub store: Arc<dyn ObjectStore>,
     pub key: Path,
+}
+
+impl Object {
+    pub fn head(&self) -> impl Future<Output = object_store::Result<ObjectMeta>> + use<> {
+        let Self { store, key } = self.clone();
+        async move { store.head(&key).await }
+    }
 }
 
 #[derive(Default)]

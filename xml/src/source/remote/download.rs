@@ -81,8 +81,7 @@ impl Download {
     /// For a server that goes on sending a file while it is overwritten. One that takes no HEAD is
     /// believed.
     fn check_now(&self) -> io::Result<()> {
-        let Object { store, key } = self.object.clone();
-        let now = Pending::start(async move { store.head(&key).await })?.wait()?;
+        let now = Pending::start(self.object.head())?.wait()?;
         now.map_or(Ok(()), |now| self.check(&now))
     }
 

@@ -4,7 +4,7 @@ use std::io::{self, ErrorKind};
 use std::path::Path;
 
 use futures_util::TryStreamExt;
-use object_store::{ObjectMeta, ObjectStoreExt};
+use object_store::ObjectMeta;
 
 use super::clients::{Clients, Object, split};
 use super::request::{Pending, persist};
@@ -16,8 +16,7 @@ pub fn list(url: &str) -> io::Result<Vec<Listed>> {
     let mut clients = Clients::default();
     if is_web(url) {
         // It is only for the progress bar, and a signed URL may take nothing but GET.
-        let Object { store, key } = clients.object(url)?;
-        let size = Pending::start(async move { store.head(&key).await })?.wait()?;
+        let size = Pending::start(clients.object(url)?.head())?.wait()?;
         return Ok(vec![Listed {
             path: url.into(),
             size: size.ok().map(|it| it.size),
@@ -51,11 +50,7 @@ pub fn list(url: &str) -> io::Result<Vec<Listed>> {
 /// The file of this very name, or else the files of the folder.
 fn named(url: &str, clients: &mut Clients) -> io::Result<Vec<Listed>> {
     let (object, folder) = (clients.object(url)?, split(url).1.trim_end_matches('/'));
-    let head = || {
-        let Object { store, key } = object.clone();
-        async move { store.head(&key).await }
-    };
-    match (!folder.is_empty() && !url.ends_with('/')).then(|| persist(head)) {
+    match (!folder.is_empty() && !url.ends_with('/')).then(|| persist(|| object.head())) {
         Some(Ok(meta)) => {
             Ok(vec![Listed { path: url.into(), size: Some(meta.size), in_folder: false }])
         }
